@@ -1,0 +1,1 @@
+"""Scripts that check the identities and limiting cases of the catalogue."""

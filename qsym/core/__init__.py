@@ -1,0 +1,1 @@
+"""The formula record, and the compilers from SymPy to each arithmetic."""

@@ -1,0 +1,1 @@
+"""The catalogue: declarations only, one module a topic."""

@@ -1,0 +1,1 @@
+"""What needs an algorithm and not just a formula."""

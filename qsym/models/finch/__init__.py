@@ -1,0 +1,1 @@
+"""Finch's standard queues: exact departure times, sample paths and rules of thumb."""

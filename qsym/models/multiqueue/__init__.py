@@ -1,0 +1,1 @@
+"""Whitaker's system of finite queues that share one pool of servers."""

@@ -1,0 +1,1 @@
+"""The G/GI/n/m queue: solved, approximated and simulated."""

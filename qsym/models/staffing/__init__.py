@@ -1,0 +1,1 @@
+"""The least number of servers that meets a set of targets."""

@@ -1,0 +1,1 @@
+"""Claims, verdicts, the parsers and the derivation record."""

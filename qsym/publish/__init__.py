@@ -1,0 +1,1 @@
+"""Documents, the sources' tables, errata and plots."""

@@ -1,0 +1,1 @@
+"""SymPy functions that the formulas are written with, and their stable kernels."""
