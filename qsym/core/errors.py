@@ -13,7 +13,9 @@ class InputError(QsymError, ValueError):
 
 
 class DomainError(InputError):
-    """A value lies outside the domain of a formula or model."""
+    """A value lies outside the domain of a formula or model. For an array, ``index`` says where."""
+
+    index: tuple[int, ...] | None = None
 
 
 class LimitError(InputError):

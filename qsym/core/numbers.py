@@ -117,3 +117,17 @@ def number_text(value: Any, digits: int | None = None) -> str:
     if isinstance(value, float):
         return repr(float(value)) if digits is None else f"{value:.{digits}g}"
     return str(value)
+
+
+def short_text(value: Any) -> str:
+    """A float or SymPy value as a user would have typed it, for a message."""
+    if isinstance(value, float):
+        return "NaN" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+    if isinstance(value, sympy.Rational):
+        decimal = f"{value.evalf(30):.20g}"
+        if (
+            sympy.Rational(*Decimal(decimal).as_integer_ratio()) == value
+            or max(abs(value.p), value.q) > 10**40
+        ):
+            return str(value) if value.q == 1 and abs(value) < 10**20 else f"{Decimal(decimal).normalize():g}"
+    return str(value)

@@ -1,0 +1,141 @@
+"""What every special function shares: one SymPy class, with a kernel for each arithmetic."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import mpmath
+import numpy as np
+import sympy
+from flint import arb, ctx
+from numpy.typing import NDArray
+
+from qsym.special.balls import refine, to_ball, to_mpf
+
+Doubles = NDArray[np.float64]
+
+
+class SpecialFunction(sympy.Function):
+    """A real function that stays compact in SymPy and is stable in every arithmetic.
+
+    A subclass gives ``definition``, ``fdiff`` and the kernels ``array`` and ``ball``, and may give
+    ``domain``, ``exact`` and a faster ``scalar``. Kernels return NaN outside the domain.
+    """
+
+    #: The function's letter in LaTeX.
+    tex: ClassVar[str]
+    #: For each argument, 1 if the function never falls in it and -1 if it never rises.
+    monotone: ClassVar[tuple[int, ...] | None] = None
+
+    def definition(self) -> sympy.Expr:
+        """The same value in SymPy's own functions."""
+        raise NotImplementedError
+
+    def domain(self) -> sympy.Basic:
+        """The condition on the arguments under which the function has a value."""
+        return sympy.true
+
+    def exact(self) -> sympy.Expr:
+        """The simplest exact form at exact arguments. Raises OverflowError if that is too long."""
+        return self
+
+    @staticmethod
+    def array(*args: Any) -> Doubles:
+        """The kernel for NumPy arrays of doubles, which broadcast."""
+        raise NotImplementedError
+
+    @classmethod
+    def scalar(cls, *args: Any) -> float:
+        """The kernel for Python floats."""
+        with np.errstate(all="ignore"):
+            return float(cls.array(*map(np.asarray, args)))
+
+    @staticmethod
+    def ball(*args: Any) -> arb:
+        """The kernel for narrow balls, at the working precision."""
+        raise NotImplementedError
+
+    @classmethod
+    def enclose(cls, *args: arb) -> arb:
+        """A ball that holds every value on the balls ``args``, which may be wide."""
+        if cls.monotone is None or not any(_is_wide(ball) for ball in args):
+            return cls.ball(*args)
+        low, high = (
+            cls.ball(
+                *(x.upper() if way == side else x.lower() for x, way in zip(args, cls.monotone, strict=True))
+            )
+            for side in (-1, 1)
+        )
+        return low.union(high)
+
+    @classmethod
+    def _should_evalf(cls, arg: sympy.Basic) -> int:
+        return -1  # SymPy would otherwise cut a call with one Float argument to that Float's precision
+
+    def _eval_is_real(self) -> bool | None:
+        return True if self._has_real_value() else None
+
+    def _has_real_value(self) -> bool:
+        return all(arg.is_real for arg in self.args) and self.domain() is sympy.true
+
+    def _eval_evalf(self, prec: int) -> sympy.Float | None:
+        if not all(arg.is_number for arg in self.args):
+            return None
+        value = self.to_precision([_BallSource(arg) for arg in self.args], prec)
+        return None if value is None else sympy.Float(value, precision=prec)
+
+    @classmethod
+    def to_precision(cls, args: Sequence[Any], bits: int) -> mpmath.mpf | None:
+        """The value to ``bits`` of precision, or None if there is none."""
+
+        def compute() -> list[arb]:
+            return [cls.ball(*(x.ball() if isinstance(x, _BallSource) else to_ball(x) for x in args))]
+
+        balls = refine(compute, bits + 10, extra_bits=2_560)
+        return None if balls is None else to_mpf(balls[0], bits)
+
+    def _eval_expand_func(self, **_: Any) -> sympy.Expr:
+        return self.exact() if self.exact() != self else self.definition()
+
+    def _eval_rewrite_as_tractable(self, *args: sympy.Expr, **hints: Any) -> sympy.Expr:
+        return self.func(*args).definition().rewrite("tractable", **hints)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        arguments = ", ".join(printer._print(arg) for arg in self.args)
+        call = rf"{self.tex}\left({arguments}\right)"
+        return call if exp is None else f"{call}^{{{exp}}}"
+
+    def _code(self, printer: Any, arithmetic: str) -> str:
+        cls = type(self)
+        kernel = printer._module_format(f"qsym.special.lambdified.{cls.__name__}_in_{arithmetic}")
+        return f"{kernel}({', '.join(printer._print(arg) for arg in self.args)})"
+
+    def _numpycode(self, printer: Any) -> str:
+        return self._code(printer, "numpy")
+
+    def _pythoncode(self, printer: Any) -> str:
+        return self._code(printer, "numpy")
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return self._code(printer, "mpmath")
+
+
+def _is_wide(ball: arb) -> bool:
+    return not ball.is_exact() and ball.rel_accuracy_bits() < ctx.prec // 2
+
+
+class _BallSource:
+    """A SymPy number, which gives a ball at whatever the working precision is."""
+
+    def __init__(self, number: sympy.Expr) -> None:
+        self.number = number
+
+    def ball(self) -> arb:
+        if self.number is sympy.oo:
+            return arb.pos_inf()
+        if self.number.is_Rational or self.number.is_Float:
+            return to_ball(self.number)
+        try:
+            value = self.number.evalf(ctx.dps + 10, strict=True)
+        except sympy.PrecisionExhausted:
+            return arb.nan()
+        return to_ball(value) * arb(1, arb(2) ** -ctx.prec) if value.is_Number else arb.nan()
