@@ -1,0 +1,63 @@
+"""Choosing the exact method for a queue."""
+
+from dataclasses import replace
+
+from qsym.core.errors import PrecisionError
+from qsym.core.numbers import check_digits
+from qsym.models.queue.constant_service import ConstantServiceSolver
+from qsym.models.queue.crommelin import CrommelinSolver
+from qsym.models.queue.families import Deterministic, Exponential
+from qsym.models.queue.law import NoExactMethodError
+from qsym.models.queue.markov import MarkovSolver
+from qsym.models.queue.phase_chain import PhaseSolver
+from qsym.models.queue.pools import sources_of
+from qsym.models.queue.processes import BareSCV
+from qsym.models.queue.results import ExactResult
+from qsym.models.queue.setting import Setting
+from qsym.models.queue.solver import OTHER_METHODS, Solver
+from qsym.models.queue.takacs import TakacsSolver
+
+_GIVE_DIGITS = (MarkovSolver, TakacsSolver, CrommelinSolver)
+
+
+def solve(setting: Setting, digits: int | None) -> ExactResult:
+    plain = _simplified(setting)
+    kind = _method_for(plain)
+    if digits is not None:
+        digits = check_digits(digits)
+        if kind not in _GIVE_DIGITS:
+            raise PrecisionError(
+                "digits can be had for M/M/n/m, GI/M/n and M/D/n only. Without it this queue is solved in "
+                "doubles, to 8 digits or better."
+            )
+    solver = kind(plain, digits)
+    return ExactResult(*solver.measures(), _setting=setting, _solver=solver)
+
+
+def _simplified(setting: Setting) -> Setting:
+    source, count = sources_of(setting.arrival)
+    arrival = Exponential() if source._is_exponential else source if count == 1 else setting.arrival
+    service = Exponential() if setting.service._is_exponential else setting.service
+    return replace(setting, arrival=arrival, service=service)
+
+
+def _method_for(setting: Setting) -> type[Solver]:
+    arrival, service, room = setting.arrival, setting.service, setting.room
+    if arrival._is_exponential and (service._is_exponential or room == 0):
+        return MarkovSolver
+    if isinstance(arrival, BareSCV) or isinstance(service, BareSCV):
+        raise NoExactMethodError(
+            "An SCV alone does not fix a distribution, so there is no exact solution and nothing to simulate. "
+            "Name a distribution, such as erlang:K or h2:SCV, or use the approximation."
+        )
+    has_phases = sources_of(arrival)[0]._phase_count > 0
+    if room is None and service._is_exponential and arrival._is_renewal:
+        return TakacsSolver
+    if room is None and isinstance(service, Deterministic) and has_phases:
+        return CrommelinSolver if arrival._is_exponential else ConstantServiceSolver
+    if has_phases and service._phase_count:
+        return PhaseSolver
+    raise NoExactMethodError(
+        f"There is no exact method for {arrival} arrivals with {service} service and "
+        f"{'an unlimited' if room is None else 'a finite'} waiting room. {OTHER_METHODS}"
+    )

@@ -1,0 +1,298 @@
+"""The named families of distributions. Parameters may be SymPy symbols, which give symbolic scv and eta."""
+
+import math
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import sympy
+from flint import arb, ctx
+
+import qsym
+from qsym.core.errors import InputError, LimitError
+from qsym.models.queue.law import Phases, RenewalLaw, shape_parameter, short_text, whole_number
+from qsym.models.queue.transforms import AtomTransform, Floats, Transform, quadrature_transform
+from qsym.special.balls import to_ball
+
+MAX_LOGNORMAL_BITS = 1500
+
+
+def closed_form(name: str, *arguments: sympy.Expr) -> sympy.Expr:
+    """A catalogue formula at symbols or exact numbers."""
+    formula = qsym.catalog[name]
+    is_symbolic = any(argument.free_symbols for argument in arguments)
+    return formula(*arguments) if is_symbolic else formula.exact(*arguments)
+
+
+def _positive(value: Any, name: str) -> sympy.Expr:
+    return shape_parameter(value, name, lambda x: x > 0, "above 0")
+
+
+class Deterministic(RenewalLaw):
+    """A constant time: ``det``."""
+
+    _has_ties = True
+
+    @property
+    def scv(self) -> sympy.Expr:
+        return sympy.Integer(0)
+
+    @property
+    def eta(self) -> sympy.Expr:
+        return sympy.Integer(1)
+
+    def _key(self) -> tuple[Hashable, ...]:
+        return ()
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return np.ones(size)
+
+    def _transform(self, certified: bool) -> Transform:
+        return Transform(lambda s: (-s).exp())
+
+    def __str__(self) -> str:
+        return "det"
+
+
+class _GammaLaw(RenewalLaw):
+    def __init__(self, shape: sympy.Expr) -> None:
+        self._shape = shape
+        self._is_exponential = shape == 1
+        self._phase_count = int(shape) if shape.is_Integer else 0
+
+    @property
+    def scv(self) -> sympy.Expr:
+        return 1 / self._shape
+
+    @property
+    def eta(self) -> sympy.Expr:
+        return closed_form("eta_gamma", self._shape)
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+        shape = float(self._shape)
+        return rng.standard_exponential(size) if shape == 1 else rng.gamma(shape, 1 / shape, size)
+
+    def _phases(self) -> Phases:
+        stages = np.eye(self._phase_count)
+        return Phases(stages[0], len(stages) * np.eye(len(stages), k=1), len(stages) * stages[-1])
+
+    def _transform(self, certified: bool) -> Transform:
+        shape = to_ball(self._shape)
+        return Transform(lambda s: (-shape * (s / shape).log1p()).exp())
+
+
+class Exponential(_GammaLaw):
+    """Exponential times, which as interarrival times make a Poisson process: ``exp``."""
+
+    def __init__(self) -> None:
+        super().__init__(sympy.Integer(1))
+
+    def _key(self) -> tuple[Hashable, ...]:
+        return ()
+
+    def __str__(self) -> str:
+        return "exp"
+
+
+class Erlang(_GammaLaw):
+    """The sum of ``k`` exponential stages: ``erlang:K``."""
+
+    def __init__(self, k: Any) -> None:
+        name = "The number of Erlang stages"
+        is_symbolic = isinstance(k, sympy.Expr) and k.free_symbols
+        super().__init__(_positive(k if is_symbolic else whole_number(k, name, 1), name))
+
+    def _key(self) -> tuple[Hashable, ...]:
+        return (self._shape,)
+
+    def __str__(self) -> str:
+        return f"erlang:{self._shape}"
+
+
+class Gamma(_GammaLaw):
+    """The gamma distribution with the given SCV: ``gamma:SCV``."""
+
+    def __init__(self, scv: Any) -> None:
+        super().__init__(1 / _positive(scv, "The SCV of a gamma distribution"))
+
+    def _key(self) -> tuple[Hashable, ...]:
+        return (self.scv,)
+
+    def __str__(self) -> str:
+        return f"gamma:{short_text(self.scv)}"
+
+
+class H2(RenewalLaw):
+    """A mixture of two exponentials with the given SCV.
+
+    With ``fit="balanced"`` each contributes half of the mean (``h2:SCV``). With ``fit="gamma"`` the third
+    moment is that of the gamma distribution (``h2gamma:SCV``).
+    """
+
+    _phase_count = 2
+
+    def __init__(self, scv: Any, fit: str = "balanced") -> None:
+        if fit not in ("balanced", "gamma"):
+            raise InputError(f"fit must be 'balanced' or 'gamma', not {fit!r}.")
+        self._scv = shape_parameter(scv, "The SCV of an H2 distribution", lambda x: x >= 1, "at least 1")
+        self._fit = fit
+        self._is_exponential = self._scv == 1
+
+    @property
+    def scv(self) -> sympy.Expr:
+        return self._scv
+
+    @property
+    def eta(self) -> sympy.Expr:
+        return closed_form("eta_h2" if self._fit == "balanced" else "eta_h2_gamma", self._scv)
+
+    def _key(self) -> tuple[Hashable, ...]:
+        return (self._scv,) if self._fit == "balanced" else (self._scv, self._fit)
+
+    def _branches(self, scv: Any) -> tuple[tuple[Any, Any], tuple[Any, Any]]:
+        """The probabilities and the rates, for a float or a ball. No small one comes from a subtraction."""
+        if self._fit == "balanced":
+            likely = (1 + ((scv - 1) / (scv + 1)) ** 0.5) / 2
+            rare = 1 / (2 * (scv + 1) * likely)
+            return (likely, rare), (2 * likely, 2 * rare)
+        fast = 2 + 2 * ((scv - 0.5) / (scv + 1)) ** 0.5
+        slow = 6 / ((scv + 1) * fast)
+        rare = slow * (fast - 1) / (fast - slow)
+        return (1 - rare, rare), (fast, slow)
+
+    def _phases(self) -> Phases:
+        probabilities, rates = self._branches(float(self._scv))
+        return Phases(np.array(probabilities), np.zeros((2, 2)), np.array(rates))
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+        (_, rare), (fast, slow) = self._branches(float(self._scv))
+        return rng.standard_exponential(size) / np.where(rng.random(size) < rare, slow, fast)
+
+    def _transform(self, certified: bool) -> Transform:
+        (likely, rare), (fast, slow) = self._branches(to_ball(self._scv))
+        return Transform(lambda s: likely * fast / (fast + s) + rare * slow / (slow + s))
+
+    def __str__(self) -> str:
+        return f"{'h2' if self._fit == 'balanced' else 'h2gamma'}:{short_text(self._scv)}"
+
+
+class H2Star(RenewalLaw):
+    """Exponential with probability ``p``, and otherwise 0: ``h2star:P``."""
+
+    _phase_count = 1
+
+    def __init__(self, p: Any) -> None:
+        self._p = shape_parameter(p, "The p of H2*", lambda x: (x > 0) & (x <= 1), "above 0 and at most 1")
+        self._is_exponential = self._p == 1
+
+    @property
+    def scv(self) -> sympy.Expr:
+        return closed_form("h2star_scv", self._p)
+
+    @property
+    def eta(self) -> sympy.Expr:
+        return closed_form("eta_h2star", self._p)
+
+    def _key(self) -> tuple[Hashable, ...]:
+        return (self._p,)
+
+    def _phases(self) -> Phases:
+        p = np.array([float(self._p)])
+        return Phases(p, np.zeros((1, 1)), p, atom=float(1 - self._p))
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+        p = float(self._p)
+        return rng.standard_exponential(size) * (rng.random(size) < p) / p
+
+    def _transform(self, certified: bool) -> Transform:
+        p = to_ball(self._p)
+        return Transform(lambda s: 1 - p * s / (p + s))
+
+    def __str__(self) -> str:
+        return f"h2star:{short_text(self._p)}"
+
+
+class Lognormal(RenewalLaw):
+    """The lognormal distribution with the given SCV: ``lognormal:SCV``."""
+
+    def __init__(self, scv: Any) -> None:
+        self._scv = _positive(scv, "The SCV of a lognormal distribution")
+
+    @property
+    def scv(self) -> sympy.Expr:
+        return self._scv
+
+    @property
+    def eta(self) -> sympy.Expr:
+        return closed_form("eta_lognormal", self._scv)
+
+    def _key(self) -> tuple[Hashable, ...]:
+        return (self._scv,)
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+        variance = math.log1p(float(self._scv))
+        return rng.lognormal(-variance / 2, math.sqrt(variance), size)
+
+    def _transform(self, certified: bool) -> Transform:
+        if certified:
+            if ctx.prec > MAX_LOGNORMAL_BITS:
+                raise LimitError("With lognormal arrivals the limit is about 400 digits.")
+            return self._trapezoid_rule(ctx.prec)
+        rule = self._trapezoid_rule(100)
+        return quadrature_transform(np.array(rule.values, dtype=float), np.array(rule.weights, dtype=float))
+
+    def _trapezoid_rule(self, bits: int) -> AtomTransform:
+        """The trapezoid rule over the normal variable y, with a bound on its error.
+
+        In the strip |Im y| < pi/(2 sigma) the factor exp(-sX) is at most 1 in size, which bounds the
+        error of the infinite rule by 2 exp(strip²/2) / (exp(2 pi strip/step) - 1).
+        """
+        variance = to_ball(self._scv).log1p()
+        sigma, decay = variance.sqrt(), bits * math.log(2)
+        reach = math.sqrt(2 * decay)
+        strip = min(1.57 / float(sigma), reach)
+        step = arb(2 * math.pi * strip / (decay + strip**2 / 2))
+        last = math.ceil(reach / float(step))
+        points = [j * step for j in range(-last, last + 1)]
+        scale = step / (2 * arb.pi()).sqrt()
+        aliasing = 2 * (arb(strip) ** 2 / 2).exp() / (2 * arb.pi() * strip / step).expm1()
+        both_tails = (points[-1] / arb(2).sqrt()).erfc()
+        return AtomTransform(
+            [(sigma * y - variance / 2).exp() for y in points],
+            [scale * (-y * y / 2).exp() for y in points],
+            (aliasing + both_tails).upper(),
+        )
+
+    def __str__(self) -> str:
+        return f"lognormal:{short_text(self._scv)}"
+
+
+class Pareto(RenewalLaw):
+    """The law with tail (1 + x/(shape - 1))^-shape: ``pareto:SHAPE``. Its variance is infinite up to 2."""
+
+    def __init__(self, shape: Any) -> None:
+        name, condition = "The shape of a Pareto distribution", "above 1 for the mean to be finite"
+        self._shape = shape_parameter(shape, name, lambda x: x > 1, condition)
+
+    @property
+    def scv(self) -> sympy.Expr:
+        return sympy.Piecewise((self._shape / (self._shape - 2), self._shape > 2), (sympy.oo, True))
+
+    @property
+    def eta(self) -> sympy.Expr:
+        return closed_form("eta_pareto", self._shape)
+
+    def _key(self) -> tuple[Hashable, ...]:
+        return (self._shape,)
+
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return float(self._shape - 1) * rng.pareto(float(self._shape), size)
+
+    def _transform(self, certified: bool) -> Transform:
+        shape, scale = to_ball(self._shape), to_ball(self._shape - 1)
+        transform = Transform(lambda s: shape * (s * scale).exp() * (s * scale).expint(shape + 1))
+        transform.cost = 50
+        return transform
+
+    def __str__(self) -> str:
+        return f"pareto:{short_text(self._shape)}"
