@@ -38,13 +38,23 @@ _EXPORTS = {
     "proof.verifier": ("verify",),
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names}
-_LAYERS = ("cli", "core", "derivations", "formulas", "models", "proof", "publish", "special")
+_MODULES = (
+    "cli",
+    "core",
+    "derivations",
+    "distributions",
+    "formulas",
+    "models",
+    "proof",
+    "publish",
+    "special",
+)
 
 
 def __getattr__(name: str) -> Any:
     if name in _HOME:
         value = getattr(import_module(f"qsym.{_HOME[name]}"), name)
-    elif name in _LAYERS:
+    elif name in _MODULES:
         value = import_module(f"qsym.{name}")
     elif name.startswith("_"):
         raise AttributeError(f"module 'qsym' has no attribute {name!r}")

@@ -13,9 +13,21 @@ class InputError(QsymError, ValueError):
 
 
 class DomainError(InputError):
-    """A value lies outside the domain of a formula or model. For an array, ``index`` says where."""
+    """A value lies outside the domain of a formula or model.
 
-    index: tuple[int, ...] | None = None
+    ``parameter`` names the one at fault, if it is a single one; for an array, ``index`` says where.
+    """
+
+    def __init__(
+        self, reason: str, parameter: str | None = None, index: tuple[int, ...] | None = None
+    ) -> None:
+        super().__init__(reason)
+        self.reason, self.parameter, self.index = reason, parameter, index
+
+    def __str__(self) -> str:
+        if self.index is None:
+            return self.reason
+        return f"{self.reason.removesuffix('.')} (at index {self.index[0] if len(self.index) == 1 else self.index})."
 
 
 class LimitError(InputError):

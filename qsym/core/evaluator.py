@@ -30,15 +30,9 @@ def exact_double(value: float) -> sympy.Expr:
 
 
 def at_index(error: DomainError, flat_index: int, shape: tuple[int, ...]) -> DomainError:
-    """``error``, saying where in an array it arose. The index is also its attribute ``index``."""
-    if not shape:
-        return error
-    index = tuple(int(part) for part in np.unravel_index(flat_index, shape))
-    located = DomainError(
-        f"{str(error).removesuffix('.')} (at index {index[0] if len(index) == 1 else index})."
-    )
-    located.index = index
-    return located
+    """``error``, saying where in an array it arose."""
+    index = tuple(int(part) for part in np.unravel_index(flat_index, shape)) if shape else None
+    return DomainError(error.reason, error.parameter, index)
 
 
 def as_doubles(value: Any, name: str) -> Doubles:

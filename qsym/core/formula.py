@@ -228,7 +228,8 @@ class Formula:
             value = shown[self.parameters.index(parameter)]
             return DomainError(
                 f"{self.name}: {parameter.name} = {value}, but {parameter.name} ({parameter.meaning}) "
-                f"must be {parameter.domain_text}."
+                f"must be {parameter.domain_text}.",
+                parameter.name,
             )
         assert isinstance(check, Condition)
         involved = check.relation.free_symbols

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import sympy
 
+from qsym.core.text import expression_text
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -89,7 +91,7 @@ class Parameter:
         return all(bound.func(value, bound.rhs) is not sympy.false for bound in self.bounds)
 
     def _draw(self, generator: np.random.Generator) -> sympy.Rational:
-        """A short exact value in the typical range; a wide positive range is covered evenly in its logarithm."""
+        """A short exact value in the typical range; a wide range is covered on a log scale."""
         low, high = self.typical
         if low > 0 and high > 20 * low:
             value = math.exp(generator.uniform(math.log(low), math.log(high)))
@@ -107,15 +109,4 @@ class Condition:
 
     @property
     def text(self) -> str:
-        return _condition_text(self.relation)
-
-
-def _condition_text(relation: sympy.Basic) -> str:
-    if isinstance(relation, sympy.And | sympy.Or):
-        parts = (
-            f"({_condition_text(arg)})" if arg.is_Boolean else _condition_text(arg) for arg in relation.args
-        )
-        return (" and " if isinstance(relation, sympy.And) else " or ").join(parts)
-    if relation.is_Relational:
-        return f"{relation.lhs} {relation.rel_op} {relation.rhs}".replace("**", "^").replace("==", "=")
-    return str(relation)
+        return expression_text(self.relation)

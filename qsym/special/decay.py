@@ -22,7 +22,7 @@ def _exprel_ball(x: arb) -> arb:
 
 
 class _Accumulation(SpecialFunction):
-    """A function of (x, length) that is ``generic()`` except at x = ``singular_point``, where it is the length."""
+    """A function of (x, length): ``generic()``, except that it is the length at x = ``singular_point``."""
 
     nargs = 2
     singular_point: int

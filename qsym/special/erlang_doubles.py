@@ -133,7 +133,7 @@ def _many_servers(s: Doubles, a: Doubles) -> Doubles:
 
 
 def _by_polynomial(s: int, a: Doubles) -> Doubles:
-    """1/B as a polynomial in 1/a with positive coefficients: the fastest way for many loads at one small s."""
+    """1/B as a polynomial in 1/a with positive coefficients: fastest for many loads at one small s."""
     inverse = 1 / np.abs(a)
     total = np.zeros(a.shape)
     for power in range(s, 0, -1):

@@ -121,5 +121,5 @@ def sum_series(term: Function, first: int) -> Any:
 
 
 def _block_size(term: Function, first: int, offset: int) -> arb:
-    """Cauchy's condensation: the terms from ``offset`` to twice that, if none is larger than the first few."""
+    """Cauchy's condensation: the terms from ``offset`` to twice that, if none exceeds the first few."""
     return max(_size(term(fmpq(first + offset + shift))) for shift in range(3)) * offset
