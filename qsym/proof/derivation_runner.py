@@ -1,0 +1,147 @@
+"""Finding derivations by name or path, and running one or many."""
+
+import argparse
+import json
+import multiprocessing
+import pkgutil
+import runpy
+import signal
+import sys
+import traceback
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from qsym.core.errors import InputError, QsymError, UnknownNameError, did_you_mean
+from qsym.proof.derivation import Derivation
+from qsym.proof.derivation_report import DerivationReport, document, summary_text
+
+_PACKAGE = "qsym.derivations"
+# With fewer steps than this, starting workers costs more than it saves.
+STEPS_WORTH_WORKERS = 40
+
+
+def derivation_names() -> list[str]:
+    """The names of the scripts that ship with qsym. Modules that start with ``_`` are their helpers."""
+    modules = pkgutil.iter_modules(import_module(_PACKAGE).__path__)
+    return sorted(module.name for module in modules if not module.name.startswith("_"))
+
+
+def load(name: str) -> Derivation:
+    """The derivation of that name that ships with qsym."""
+    if name not in (names := derivation_names()):
+        advice = did_you_mean(name, names) or " 'qsym derive --list' names them."
+        raise UnknownNameError(f"there is no derivation {name!r}.{advice}")
+    derivation: Derivation = import_module(f"{_PACKAGE}.{name}").derivation
+    return derivation
+
+
+def load_script(path: Path) -> list[Derivation]:
+    """The derivations that a user's Python script declares. The script is run, as by ``python``."""
+    if not path.is_file():
+        raise InputError(f"there is no script {path}.")
+    sys.path.insert(0, folder := str(path.resolve().parent))
+    try:
+        found = runpy.run_path(str(path), run_name=path.stem)
+    except SystemExit:
+        raise InputError(
+            f"{path} exits as it loads: put main() under 'if __name__ == \"__main__\":'."
+        ) from None
+    except Exception as error:
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
+        place = f"{path}, line {lines[-1]}" if lines else str(path)
+        cause = str(error) if isinstance(error, QsymError) else f"{type(error).__name__}: {error}"
+        raise InputError(f"{place}: {cause}") from None
+    finally:
+        sys.path.remove(folder)
+    derivations = [value for value in found.values() if isinstance(value, Derivation)]
+    if not derivations:
+        raise InputError(f"{path} declares no qsym.Derivation.")
+    return list(dict.fromkeys(derivations))
+
+
+@dataclass(frozen=True)
+class Job:
+    """A derivation and the steps of it to run. A worker can load one that is ``shipped`` by its name."""
+
+    derivation: Derivation
+    steps: tuple[str, ...] = ()
+    shipped: bool = False
+
+    @property
+    def size(self) -> int:
+        return len(self.derivation._with_lemmas(self.steps or self.derivation.step_names))
+
+
+def jobs_for(references: Sequence[str]) -> list[Job]:
+    """Each reference is ``NAME``, ``NAME.STEP`` or the path of a script; none means every derivation."""
+    jobs = []
+    for reference in dict.fromkeys(references or derivation_names()):
+        if reference.lower().endswith(".py"):
+            jobs += [Job(derivation) for derivation in load_script(Path(reference))]
+        else:
+            name, _, step = reference.partition(".")
+            jobs.append(Job(load(name), (step,) if step else (), shipped=True))
+    return jobs
+
+
+def run_jobs(
+    jobs: Sequence[Job], *, timeout: float, workers: int, progress: Callable[[int, int], None]
+) -> Generator[DerivationReport, None, None]:
+    """The reports in order, each as soon as it is ready. ``progress`` gets the steps done and in all."""
+    total = sum(job.size for job in jobs)
+    done = 0
+
+    def advance(steps: int) -> None:
+        nonlocal done
+        done += steps
+        progress(done, total)
+
+    advance(0)
+    workers = min(workers, len(jobs), total // STEPS_WORTH_WORKERS + 1)
+    if workers < 2 or not all(job.shipped for job in jobs):
+        for job in jobs:
+            yield job.derivation.run(*job.steps, timeout=timeout, progress=lambda _: advance(1))
+        return
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _end_quietly_on_interrupt)
+    try:
+        futures = [pool.submit(_run_shipped, job.derivation.name, job.steps, timeout) for job in jobs]
+        for job, future in zip(jobs, futures, strict=True):
+            report = future.result()
+            advance(job.size)
+            yield report
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _end_quietly_on_interrupt() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def _run_shipped(name: str, steps: tuple[str, ...], timeout: float) -> DerivationReport:
+    return load(name).run(*steps, timeout=timeout)
+
+
+def run_as_script(derivation: Derivation, arguments: Sequence[str] | None) -> int:
+    """What ``python script.py`` does; returns the exit code."""
+    parser = argparse.ArgumentParser(description=derivation.title)
+    parser.add_argument("steps", nargs="*", metavar="STEP", help="check only these steps")
+    parser.add_argument("--timeout", type=float, default=60, metavar="SECONDS", help="for each claim")
+    formats = parser.add_mutually_exclusive_group()
+    formats.add_argument("--json", action="store_true", help="print JSON")
+    formats.add_argument("--latex", action="store_true", help="print the proof in LaTeX")
+    options = parser.parse_args(arguments)
+    try:
+        report = derivation.run(*options.steps, timeout=options.timeout)
+    except QsymError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    if options.json:
+        print(json.dumps(document([report]), indent=2))
+    else:
+        print(report.latex() if options.latex else f"{report}\n\n{summary_text([report])}")
+    return 0 if report.ok else 1
