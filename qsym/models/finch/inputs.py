@@ -1,0 +1,33 @@
+"""Checks on the arguments of the standard-queue models."""
+
+from fractions import Fraction
+from typing import Any
+
+from qsym.core.errors import DomainError, LimitError
+from qsym.core.numbers import short_text, to_fraction
+
+MAX_COUNT = 10**9
+
+
+def count(value: Any, name: str) -> int:
+    """``value`` as a whole number of at least 1."""
+    number = to_fraction(value, name)
+    if number.denominator != 1 or number < 1:
+        raise DomainError(f"{name} must be a whole number of at least 1, not {short_text(value)}.")
+    if number > MAX_COUNT:
+        raise LimitError(f"{name} is {short_text(value)}; the limit is {MAX_COUNT:,}.")
+    return int(number)
+
+
+def positive(value: Any, name: str) -> Fraction:
+    number = to_fraction(value, name)
+    if number <= 0:
+        raise DomainError(f"{name} must be positive, not {short_text(value)}.")
+    return number
+
+
+def not_negative(value: Any, name: str) -> Fraction:
+    number = to_fraction(value, name)
+    if number < 0:
+        raise DomainError(f"{name} must not be negative, but is {short_text(value)}.")
+    return number
