@@ -1,0 +1,95 @@
+"""Erlang A: the delay model with customers who abandon."""
+
+from dataclasses import replace
+
+from sympy import Or, sqrt
+
+from qsym.core.formula import Formula, Kind
+from qsym.core.parameter import Condition, Parameter
+from qsym.core.source import Source
+from qsym.formulas.erlang import a, load, mu, s, servers, service_rate, t, time
+from qsym.special.erlang import ErlangB
+from qsym.special.normal import MillsRatio
+from qsym.special.patience import DelayedAnswer, DelayedWait, EmptyQueueShare
+
+PALM_1957 = Source(
+    "palm1957", "C. Palm", 1957, "Research on telephone traffic carried by full availability groups", "Tele"
+)
+GARNETT_2002 = Source(
+    "garnett2002",
+    "O. Garnett",
+    2002,
+    "Designing a call center with impatient customers (with A. Mandelbaum and M. Reiman)",
+    "Manufacturing & Service Operations Management",
+)
+_MODEL = PALM_1957.at("the M/M/s+M queue")
+
+some_servers = replace(servers, at_least=None, above=0)
+impatience = Parameter("theta", "patience rate over the service rate", at_least=0, typical=(0.05, 20))
+grade = Parameter("beta", "spare servers over the square root of the load", typical=(-2, 3))
+theta, beta = impatience.symbol, grade.symbol
+stable = Condition(Or(theta > 0, a < s), "if nobody abandons the queue is unstable, and grows without bound")
+
+# Up to one factor, the probabilities that a server is free and that none is.
+_free = (1 - ErlangB(s, a)) * EmptyQueueShare(s, a, theta)
+_busy = ErlangB(s, a)
+
+erlang_a_delay = Formula(
+    "erlang_a_delay",
+    _busy / (_busy + _free),
+    parameters=(some_servers, load, impatience),
+    requires=stable,
+    source=_MODEL,
+    summary="Probability that an arrival finds all servers busy in the M/M/s+M queue.",
+    symbol=r"C_{\mathrm{A}}",
+)
+
+erlang_a_abandon = Formula(
+    "erlang_a_abandon",
+    theta * DelayedWait(s, a, theta) * erlang_a_delay.call(s, a, theta),
+    parameters=(some_servers, load, impatience),
+    requires=stable,
+    source=_MODEL,
+    summary="Probability that an arrival abandons in the M/M/s+M queue.",
+    symbol=r"P_{\mathrm{ab}}",
+)
+
+erlang_a_mean_wait = Formula(
+    "erlang_a_mean_wait",
+    DelayedWait(s, a, theta) * erlang_a_delay.call(s, a, theta) / mu,
+    parameters=(some_servers, load, impatience, service_rate),
+    requires=stable,
+    source=_MODEL,
+    summary="Mean wait of all arrivals, until service or abandonment, in the M/M/s+M queue.",
+    symbol=r"\bar{W}_{\mathrm{A}}",
+)
+
+erlang_a_service_level = Formula(
+    "erlang_a_service_level",
+    (_free + _busy * DelayedAnswer(s, a, theta, mu * t)) / (_busy + _free),
+    parameters=(some_servers, load, impatience, service_rate, time),
+    requires=stable,
+    source=_MODEL,
+    summary="Share of all arrivals who start service within t in the M/M/s+M queue, first come first served.",
+    symbol=r"P_{\mathrm{A},\le}",
+)
+
+erlang_a_occupancy = Formula(
+    "erlang_a_occupancy",
+    a * (1 - erlang_a_abandon.call(s, a, theta)) / s,
+    parameters=(some_servers, load, impatience),
+    requires=stable,
+    source=_MODEL,
+    summary="Share of the time that a server is busy in the M/M/s+M queue.",
+    symbol=r"\rho_{\mathrm{A}}",
+)
+
+erlang_a_delay_limit = Formula(
+    "erlang_a_delay_limit",
+    1 / (1 + sqrt(theta) * MillsRatio(beta) / MillsRatio(-beta / sqrt(theta))),
+    parameters=(grade, replace(impatience, at_least=None, above=0)),
+    kind=Kind.LIMIT,
+    source=GARNETT_2002.at("the many-server limit"),
+    summary="Limit of the M/M/s+M delay probability for a large load a and s = a + beta sqrt(a).",
+    symbol=r"\alpha_{\mathrm{A}}",
+)
