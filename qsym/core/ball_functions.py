@@ -12,6 +12,8 @@ from typing import Any
 import sympy
 from flint import acb, arb, ctx, fmpq, fmpz
 
+from qsym.core.calls import Provided
+
 Value = Any  # fmpq, arb or acb
 
 
@@ -236,6 +238,7 @@ _ENTIRE = (
 BALL_FUNCTIONS: dict[type, Callable[..., Value]] = {
     **{getattr(sympy, name): _entire(name) for name in _ENTIRE},
     sympy.Pow: power,
+    Provided: lambda value, *others: value,
     sympy.log: _on_interval("log", 0, None, closed=False),
     sympy.loggamma: _on_interval("lgamma", 0, None, closed=False),
     sympy.asin: _on_interval("asin", -1, 1, closed=True),

@@ -63,6 +63,16 @@ class FormulaCall(sympy.Function):
         return _rebuild_call, (self.formula, self.args)
 
 
+class Provided(sympy.Function):
+    """Its first argument, provided that the others have values."""
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
+        return Provided(self.args[0].diff(symbol), *self.args[1:])
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"({printer._print(self.args[0])})"
+
+
 @cache
 def call_class(formula: "Formula") -> type[FormulaCall]:
     return type(formula.name, (FormulaCall,), {"formula": formula, "nargs": len(formula.parameters)})
@@ -74,6 +84,7 @@ def _rebuild_call(formula: "Formula", args: tuple[sympy.Expr, ...]) -> sympy.Exp
 
 def expand_calls(expr: sympy.Basic) -> sympy.Basic:
     """``expr`` with each formula call replaced by the formula's expression."""
-    if not expr.has(FormulaCall):
+    if not expr.has(FormulaCall, Provided):
         return expr
+    expr = expr.replace(Provided, lambda value, *calls: value)
     return expr.replace(lambda node: isinstance(node, FormulaCall), lambda node: node.expanded())

@@ -14,6 +14,7 @@ from qsym.core.enclosure import compile_enclosure
 from qsym.core.errors import LimitError, PrecisionError
 from qsym.core.exact import Point, exact_value
 from qsym.core.numbers import check_digits
+from qsym.core.text import expression_text
 from qsym.special.balls import bits_for, is_accurate, to_mpf, working_precision
 
 _FIRST_GUARD_BITS = 40
@@ -100,7 +101,7 @@ def _simpler_exact_form(expr: sympy.Expr, point: Point) -> sympy.Expr | None:
 
 
 def _brief(expr: sympy.Expr) -> str:
-    text = str(expr)
+    text = expression_text(expr)
     return text if len(text) <= 80 else "the expression"
 
 

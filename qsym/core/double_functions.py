@@ -13,6 +13,8 @@ import numpy as np
 import sympy
 from scipy import special
 
+from qsym.core.calls import Provided
+
 ROUNDING = 2.0**-52
 SPECIAL_ERROR = 2e-14
 
@@ -48,10 +50,15 @@ def _positive_gamma(x: Any) -> Any:
     return np.where(x > 0, special.gamma(x), np.nan)
 
 
+def _provided(value: Any, *others: Any) -> Any:
+    return value + 0 * sum(others)
+
+
 _SAME_NAME = ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan", "asinh")
 
 DOUBLE_FUNCTIONS: dict[type, Kernel] = {
     **{getattr(sympy, name): Kernel(getattr(math, name), getattr(np, name)) for name in _SAME_NAME},
+    Provided: Kernel(_provided, _provided, 0),
     sympy.Pow: Kernel(math.pow, np.power),
     sympy.erf: Kernel(math.erf, special.erf, 4 * ROUNDING),
     sympy.erfc: Kernel(math.erfc, special.erfc, 1e-13),

@@ -12,6 +12,7 @@ from qsym.core.ball_functions import BALL_FUNCTIONS, Undefined, Value, as_ball, 
 from qsym.core.calls import FormulaCall
 from qsym.core.errors import DomainError, InputError, LimitError, PrecisionError
 from qsym.core.stock_forms import in_compilable_terms
+from qsym.core.text import expression_text
 from qsym.special.base import SpecialFunction
 from qsym.special.quadrature import integrate, is_improper, sum_series
 
@@ -76,7 +77,7 @@ def describe(value: Value) -> str:
 def _undefined(expr: sympy.Basic, reason: str, scope: _Scope) -> DomainError:
     names = sorted((symbol for symbol in expr.free_symbols if symbol in scope), key=str)
     point = ", ".join(f"{symbol.name} = {describe(scope[symbol])}" for symbol in names)
-    text = str(expr)
+    text = expression_text(expr)
     return DomainError(
         f"{text if len(text) < 200 else 'the expression'} {reason}{' at ' * bool(point)}{point}."
     )
@@ -174,7 +175,7 @@ class _Compiler:
                 not result.is_finite()
                 and _compile(tuple(variables), generic.domain(), False)(*values) is False
             ):
-                raise _undefined(expr, f"needs {expr.func(*_named(expr.args)).domain()}, which fails", scope)
+                raise _undefined(expr, expr.outside_domain, scope)
             last[:] = ctx.prec, values, result
             return result
 
@@ -354,8 +355,3 @@ class _Compiler:
 
     def _infinite_product(self, term: Callable[[Value], Value], first: int | None, last: int | None) -> Value:
         return self._infinite_series(lambda index: as_ball(term(index)).log(), first, last).exp()
-
-
-def _named(args: Sequence[sympy.Expr]) -> list[sympy.Symbol]:
-    """Symbols that print as ``args`` do, so that a condition on them shows and does not evaluate."""
-    return [sympy.Symbol(str(arg)) for arg in args]

@@ -27,7 +27,8 @@ class DomainError(InputError):
     def __str__(self) -> str:
         if self.index is None:
             return self.reason
-        return f"{self.reason.removesuffix('.')} (at index {self.index[0] if len(self.index) == 1 else self.index})."
+        place = self.index[0] if len(self.index) == 1 else self.index
+        return f"{self.reason.removesuffix('.')} (at index {place})."
 
 
 class LimitError(InputError):

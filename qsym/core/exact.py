@@ -8,10 +8,11 @@ import sympy
 from flint import arb
 
 from qsym.core.ball_functions import as_ball
-from qsym.core.calls import FormulaCall, expand_calls, substitute
+from qsym.core.calls import FormulaCall, Provided, expand_calls, substitute
 from qsym.core.enclosure import compile_enclosure
 from qsym.core.errors import DomainError, LimitError, PrecisionError
 from qsym.core.stock_forms import in_compilable_terms
+from qsym.core.text import expression_text
 from qsym.special.balls import working_precision
 from qsym.special.base import SpecialFunction
 
@@ -67,6 +68,8 @@ class _Evaluator:
         args = [self.value(arg, point) for arg in expr.args]
         if isinstance(expr, FormulaCall):
             return expr.formula.exact(*args)
+        if isinstance(expr, Provided):
+            return args[0]
         _refuse_if_long(expr, args)
         if isinstance(expr, sympy.uppergamma | sympy.lowergamma) and abs(args[0]) > 200:
             return expr.func(*args, evaluate=False)  # SymPy would build every term
@@ -77,7 +80,7 @@ class _Evaluator:
             raise DomainError(f"{expr} is not real at this point.")
         if isinstance(expr, SpecialFunction) and isinstance(result, SpecialFunction):
             if result.domain() is sympy.false:
-                raise DomainError(f"{result} is outside the function's domain.")
+                raise DomainError(f"{expression_text(result)} {result.outside_domain}.")
             try:
                 return result.exact()
             except OverflowError as error:

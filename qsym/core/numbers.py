@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, Inexact
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import Any
@@ -13,6 +13,7 @@ import sympy
 from flint import arb
 
 from qsym.core.errors import DomainError, InputError, LimitError, PrecisionError
+from qsym.core.text import expression_text
 from qsym.special.balls import bits_for, refine, to_mpf
 
 MAX_DIGITS = 100_000
@@ -116,7 +117,7 @@ def number_text(value: Any, digits: int | None = None) -> str:
         return str(mpmath.nstr(value, digits or 15, strip_zeros=False)).removesuffix(".") if value else "0"
     if isinstance(value, float):
         return repr(float(value)) if digits is None else f"{value:.{digits}g}"
-    return str(value)
+    return expression_text(value) if isinstance(value, sympy.Basic) else str(value)
 
 
 def short_text(value: Any) -> str:
@@ -124,10 +125,9 @@ def short_text(value: Any) -> str:
     if isinstance(value, float):
         return "NaN" if math.isnan(value) else repr(float(value)).removesuffix(".0")
     if isinstance(value, sympy.Rational):
-        decimal = f"{value.evalf(30):.20g}"
-        if (
-            sympy.Rational(*Decimal(decimal).as_integer_ratio()) == value
-            or max(abs(value.p), value.q) > 10**40
-        ):
-            return str(value) if value.q == 1 and abs(value) < 10**20 else f"{Decimal(decimal).normalize():g}"
-    return str(value)
+        context = Context(prec=40, Emax=MAX_EMAX, Emin=MIN_EMIN)
+        decimal = context.normalize(context.divide(value.p, value.q))
+        if context.flags[Inexact] and max(abs(value.p), value.q) < 10**40:
+            return str(value)
+        return f"{decimal:f}" if -7 < decimal.adjusted() < 21 else f"{decimal:e}"
+    return "NaN" if value is sympy.nan else expression_text(value)

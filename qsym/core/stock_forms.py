@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy
 
-from qsym.core.calls import expand_calls
+from qsym.core.calls import FormulaCall, Provided, expand_calls
 from qsym.core.errors import PrecisionError
 from qsym.core.numbers import to_exact
 
@@ -39,17 +39,11 @@ def in_compilable_terms(expr: sympy.Basic) -> sympy.Basic:
 
 def _derivative(node: sympy.Derivative) -> sympy.Expr:
     slope = sympy.diff(node.expr, *node.variable_count)
-    return with_domains_of(node.expr, slope)
-
-
-def with_domains_of(original: sympy.Basic, expr: sympy.Expr) -> sympy.Expr:
-    """``expr``, left undefined wherever a formula called in ``original`` is."""
-    from qsym.core.calls import FormulaCall
-
-    domains = [
-        call.domain for call in original.atoms(FormulaCall) if call.free_symbols <= original.free_symbols
-    ]
-    return sympy.Piecewise((expr, sympy.And(*domains)))
+    # Differentiating expands a formula call, which would lose its domain.
+    calls = [call for call in node.expr.atoms(FormulaCall) if call.free_symbols <= node.expr.free_symbols]
+    if not calls or node.expr.has(sympy.Piecewise):
+        return slope
+    return Provided(slope, *sympy.ordered(calls))
 
 
 def _limit(node: sympy.Limit) -> sympy.Expr:

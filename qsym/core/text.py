@@ -28,6 +28,8 @@ class _TextPrinter(StrPrinter):
 
     def _print_Function(self, expr: Any) -> str:
         name = type(expr).__name__
+        if name == "Provided":
+            return f"({self._print(expr.args[0])})"
         if isinstance(expr, SpecialFunction) and name not in _NAMES:
             known = expr.rewrite("NormalCDF")
             return f"({self._print(known if known != expr else expr.definition())})"

@@ -124,7 +124,7 @@ mmsm_blocking = Formula(
     ErlangB(s, a) * (a / s) ** m / (1 + a / s * ErlangB(s, a) * GeometricSum(a / s, m)),
     parameters=(Parameter("s", servers.meaning, above=0, typical=servers.typical), load, waiting_places),
     kind=Kind.EXACT,
-    source=WHITT_2004.at("the M/M/n/m queue of section 7"),
+    source=WHITT_2004.at("the M/M/n/m queue"),
     summary="Probability that an arrival is lost in the M/M/s queue with m waiting places.",
     symbol=r"B_{\mathrm{w}}",
     display=ErlangB(s, a) * (a / s) ** m / (1 + ErlangB(s, a) * Sum((a / s) ** k, (k, 1, m))),

@@ -25,6 +25,8 @@ class SpecialFunction(sympy.Function):
     tex: ClassVar[str]
     #: For each argument, 1 if the function never falls in it and -1 if it never rises.
     monotone: ClassVar[tuple[int, ...] | None] = None
+    #: What it means when the arguments are outside the domain.
+    outside_domain: ClassVar[str] = "is outside the function's domain"
 
     def definition(self) -> sympy.Expr:
         """The same value in SymPy's own functions."""

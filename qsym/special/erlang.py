@@ -11,6 +11,9 @@ from qsym.special.base import Doubles, SpecialFunction
 from qsym.special.erlang_balls import erlang_b_ball, erlang_b_rational
 from qsym.special.erlang_doubles import erlang_b_array, erlang_b_scalar
 
+# One variable for every derivative, so that equal derivatives are equal expressions.
+_T = sympy.Dummy("t", positive=True)
+
 
 class _ErlangFunction(SpecialFunction):
     nargs = 2
@@ -70,8 +73,7 @@ class ErlangB(_ErlangFunction):
         s, a = self.args
         if argindex == 2:
             return self * (s / a - 1 + self)
-        t = sympy.Dummy("t", positive=True)
-        return -(self**2) * sympy.Integral(_jagerman_integrand(s, a, t) * sympy.log(1 + t), (t, 0, sympy.oo))
+        return -(self**2) * _slope_of_inverse_loss(s, a)
 
     def _eval_rewrite_as_Sum(self, s: sympy.Expr, a: sympy.Expr, **_: Any) -> sympy.Expr | None:
         if s.is_integer is False:
@@ -103,6 +105,11 @@ def _jagerman_integrand(s: sympy.Expr, a: sympy.Expr, t: sympy.Symbol) -> sympy.
     return a * (1 + t) ** s * sympy.exp(-a * t)
 
 
+def _slope_of_inverse_loss(s: sympy.Expr, a: sympy.Expr) -> sympy.Expr:
+    """The derivative of 1/B in s."""
+    return sympy.Integral(_jagerman_integrand(s, a, _T) * sympy.log(1 + _T), (_T, 0, sympy.oo))
+
+
 def _delay_from_loss(s: Any, a: Any, loss: Any) -> Any:
     """C from B in any arithmetic. In doubles s - a is exact where it is small; 1 - a/s is not."""
     return s * loss / ((s - a) + a * loss)
@@ -112,10 +119,13 @@ class ErlangC(_ErlangFunction):
     """C(s, a) = s B / (s - a + a B) for 0 ≤ a < s. Rewrites to ``ErlangB`` and all that it rewrites to."""
 
     tex = "C"
+    outside_domain = "has a negative load or an unstable queue"
 
     @classmethod
     def eval(cls, s: sympy.Expr, a: sympy.Expr) -> sympy.Expr | None:
-        if (a.is_zero and s.is_positive) or (s is sympy.oo and a is not sympy.oo):
+        if a is sympy.oo:
+            return sympy.nan
+        if (a.is_zero and s.is_positive) or s is sympy.oo:
             return sympy.S.Zero
         return None
 
@@ -150,9 +160,11 @@ class ErlangC(_ErlangFunction):
         return self
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
-        variables = sympy.symbols("s a", cls=sympy.Dummy)
-        slope = ErlangC(*variables).through_loss().diff(variables[argindex - 1])
-        return slope.xreplace(dict(zip(variables, self.args, strict=True)))
+        # In terms of C itself, so that the derivative has no value for an unstable queue either.
+        s, a = self.args
+        if argindex == 2:
+            return self * (s / a - 1 + (1 - self) / (s - a))
+        return -self * (a * (1 - self) / (s * (s - a)) + self * (1 - a / s) * _slope_of_inverse_loss(s, a))
 
     def _eval_rewrite(self, rule: Any, args: Any, **hints: Any) -> sympy.Expr | None:
         if rule is ErlangB:

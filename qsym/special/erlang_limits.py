@@ -41,6 +41,8 @@ def _is_ordinary(s: sympy.Expr, a: sympy.Expr) -> bool:
 
 def tractable_erlang_b(function: sympy.Expr, variable: sympy.Symbol | None) -> sympy.Expr:
     s, a = function.args
+    if variable is not None and s.has(variable) and a.has(variable):
+        raise sympy.PoleError(f"{function} has no series where both arguments vary")
     if variable is None or a.has(variable) or s.limit(variable, sympy.oo) is not sympy.oo:
         return function
     term = sympy.exp(s * sympy.log(a) - a - sympy.loggamma(s + 1))

@@ -115,7 +115,7 @@ def sum_series(term: Function, first: int) -> Any:
             tail = sum(blocks[1:], blocks[0]) + _TAIL_MARGIN * blocks[-1]
             negligible = scale * arb(2) ** -ctx.prec
             last_reachable = blocks[(MAX_SERIES_TERMS // count).bit_length() - 1]
-            hopeless = count >= 4_096 and not last_reachable <= max(scale, *blocks) * arb(2) ** -ctx.prec
+            hopeless = count >= 4_096 and not last_reachable <= max(scale, *blocks[:9]) * arb(2) ** -ctx.prec
             if tail <= negligible or hopeless or count >= MAX_SERIES_TERMS:
                 return total + arb(0, tail) if tail.is_finite() else arb.nan()
 
