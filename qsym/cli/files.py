@@ -4,6 +4,7 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from qsym.cli.files_cells import SECONDS, CellError, CellReader, shown_mark, to_double
@@ -20,7 +21,7 @@ from qsym.cli.files_options import (
     SeparatorOption,
 )
 from qsym.cli.files_writing import csv_chunks, distinct, result_texts, write_chunks
-from qsym.core.errors import InputError
+from qsym.core.errors import DomainError, InputError
 
 if TYPE_CHECKING:
     import numpy as np
@@ -36,6 +37,7 @@ __all__ = [
     "OutputOption",
     "SeparatorOption",
     "Sheet",
+    "read_duration",
     "read_sheet",
 ]
 
@@ -57,6 +59,19 @@ def read_sheet(path: object, columns: Sequence[Column], options: FileOptions | N
     for note in filter(None, [decoded.note, *layout.notes]):
         warnings.warn(note, stacklevel=2)
     return Sheet(name, layout, columns, options, decoded)
+
+
+def read_duration(text: str, option: str) -> Fraction:
+    """A length of time typed after ``option``: a plain number, or seconds from 3:20 or 3min."""
+    from qsym.core.numbers import to_fraction
+
+    try:
+        duration = to_fraction(CellReader(option, "duration", ".", "m:ss").read(text), option)
+    except CellError as error:
+        raise InputError(f"{option}: {excerpt(text)} {error}") from None
+    if duration < 0:
+        raise DomainError(f"{option} must not be negative, as {text} is.")
+    return duration
 
 
 class Sheet:

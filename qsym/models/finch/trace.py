@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from qsym.core.errors import DomainError, InputError
 from qsym.core.evaluator import as_doubles
 from qsym.formulas.finch import finch_extra_wait
+from qsym.formulas.finch_rules import finch_servers_to_cut_wait
 from qsym.models.finch.inputs import count
 from qsym.models.finch.paths import start_times
 from qsym.special.base import Doubles
@@ -99,6 +101,16 @@ class Trace:
         fewer, more = sorted((base.servers, servers))
         extra = finch_extra_wait(self.late_place, fewer, more, self.service_mean, self.service_variance)
         return float(max(0.0, base.late_wait + (extra if servers < base.servers else -extra)))
+
+    def servers_by_rule(self, base: Replay, late_wait: Fraction) -> int | None:
+        """The servers that (12) asks for to cut the late wait in ``base``; None if no number is enough."""
+        if base.late_wait <= late_wait:
+            return base.servers
+        waits = (base.late_wait, late_wait, self.service_mean, self.service_variance)
+        try:
+            return math.ceil(finch_servers_to_cut_wait.exact(self.late_place, base.servers, *waits))
+        except DomainError:
+            return None
 
     def least_servers(self, late_wait: float) -> int:
         """The fewest servers that give at most this late wait. Another server never lengthens a wait."""
