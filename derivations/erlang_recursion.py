@@ -36,5 +36,24 @@ derivation.step(
     note="The slide has $s$ for $s - 1$ in the numerator.",
 )
 
+derivation.remark("Some consequences, each for a real number of servers.")
+derivation.step("is_a_probability", "0 < erlang_b(s, a) < 1", where="s > 0")
+derivation.step(
+    "carried_load_is_below_capacity",
+    "a * (1 - erlang_b(s, a)) < s",
+    where="s > 0",
+    note="The servers carry less than $s$ erlangs.",
+)
+derivation.step(
+    "another_server_helps",
+    "erlang_b(s + 1, a) < erlang_b(s, a)",
+    where="s > 0",
+    note="By the recursion, that is the same as saying that one more server lowers the loss.",
+)
+derivation.step(
+    "slope_in_load", "diff(erlang_b(s, a), a) = (s / a - 1 + erlang_b(s, a)) * erlang_b(s, a)", where="s > 0"
+)
+derivation.step("rises_with_load", "diff(erlang_b(s, a), a) > 0", where="s > 0")
+
 if __name__ == "__main__":
     derivation.main()

@@ -28,7 +28,7 @@ def command(
         list[str] | None,
         typer.Argument(
             metavar="[NAME]...",
-            help="A derivation, one step as NAME.STEP, or a Python script of yours (which is run). Default: all.",
+            help="A derivation, one step as NAME.STEP, or a Python script of yours, to run. Default: all.",
         ),
     ] = None,
     list_only: Annotated[

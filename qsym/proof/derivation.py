@@ -161,7 +161,7 @@ class Derivation:
                     entries.append(results[entry.name])
                     if progress:
                         progress(results[entry.name])
-            elif not names or isinstance(entry, Definition):
+            elif not names or (isinstance(entry, Definition) and len(results) < len(wanted)):
                 entries.append(entry)
         return DerivationReport(self.name, self.title, self.source, tuple(entries))
 

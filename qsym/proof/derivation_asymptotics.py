@@ -134,8 +134,8 @@ def order_fault(quotients: Sequence[float], distances: Sequence[float], sharp: b
 
 
 def _brief(value: sympy.Expr) -> str:
-    return (
-        f"{float(value):.10g}".replace("e+0", "e").replace("e-0", "e-")
-        if value.is_Rational
-        else short_text(value)
-    )
+    """A scale in few characters: 1e8, but 0.99999999."""
+    if not value.is_Rational:
+        return short_text(value)
+    short = re.sub(r"e\+?(-?)0*", r"e\1", f"{float(value):.4g}")
+    return short if sympy.Rational(short) == value else short_text(value)

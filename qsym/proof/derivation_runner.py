@@ -79,13 +79,17 @@ class Job:
 
 def jobs_for(references: Sequence[str]) -> list[Job]:
     """Each reference is ``NAME``, ``NAME.STEP`` or the path of a script; none means every derivation."""
-    jobs = []
+    jobs: list[Job] = []
     for reference in dict.fromkeys(references or derivation_names()):
         if reference.lower().endswith(".py"):
             jobs += [Job(derivation) for derivation in load_script(Path(reference))]
         else:
             name, _, step = reference.partition(".")
-            jobs.append(Job(load(name), (step,) if step else (), shipped=True))
+            derivation = load(name)
+            steps: tuple[str, ...] = (step,) if step else ()
+            if steps and jobs and jobs[-1].derivation is derivation and jobs[-1].steps:
+                steps = (*jobs.pop().steps, *steps)
+            jobs.append(Job(derivation, steps, shipped=True))
     return jobs
 
 
