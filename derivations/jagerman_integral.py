@@ -24,7 +24,7 @@ derivation.step(
 derivation.step(
     "boundary_term",
     "limit((1 + t)^s * exp(-a * t), t, oo) = 0",
-    note="The boundary term is 1 at $t = 0$ and vanishes at infinity, which gives Erlang's recursion for $1/B$.",
+    note="The boundary term is 1 at $t = 0$ and 0 at infinity. That gives the recursion for $1/B$.",
 )
 derivation.for_sizes(
     "erlang_sum",

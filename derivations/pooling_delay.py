@@ -18,7 +18,6 @@ derivation.step(
     "loss_scaling",
     "erlang_b(t * s, t * a) <= erlang_b(s, a)",
     where="t >= 1",
-    ,
 )
 derivation.step(
     "gain_in_delay",

@@ -22,7 +22,7 @@ ERRATA = (
             "B(s, a) = a*B(s - 1, a)/(s + a*B(s - 1, a))",
             r"B(s, a) = \frac{a B(s - 1, a)}{s + a B(s - 1, a)}",
         ),
-        explanation="The numerator needs one server fewer. As printed, the equation does not determine B(s, a).",
+        explanation="The numerator needs one server fewer. As printed, the equation is no recursion.",
         origin=Origin.EITHER,
         evidence=(_steps("erlang_recursion", "recursion_as_printed", "recursion"),),
     ),
@@ -38,8 +38,8 @@ ERRATA = (
         WHITT_SLIDES.at("short proof of pooling, the last line"),
         printed=Math("B(s_i, lambda_1 + lambda_2, mu)", r"B(s_i, \lambda_1 + \lambda_2, \mu)"),
         corrected=Math("B(s_i, lambda_i, mu)", r"B(s_i, \lambda_i, \mu)"),
-        explanation="Scaling a group down scales its arrival rate too. The printed bound is true, but too weak"
-        " to give the theorem.",
+        explanation="Scaling a group down scales its arrival rate too. The printed bound is true, but too"
+        " weak to give the theorem.",
         origin=Origin.EITHER,
         evidence=(_steps("pooling", "last_line_as_printed", "last_line"),),
     ),
