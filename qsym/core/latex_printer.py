@@ -1,0 +1,368 @@
+"""One SymPy expression as one line of LaTeX, written as the queueing literature writes it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import sympy
+from sympy import S
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.precedence import PRECEDENCE, precedence
+
+from qsym.core.latex_letters import (
+    FUNCTION_LETTERS,
+    function_of,
+    is_mills_ratio,
+    letter_key,
+    name_tex,
+    word_tex,
+)
+from qsym.core.latex_numbers import number_tex
+from qsym.core.latex_order import (
+    as_quotient,
+    common_factor,
+    ordered_factors,
+    ordered_terms,
+    take_multinomials,
+)
+from qsym.core.latex_width import width
+
+_TALL = re.compile(r"\\(?:d?frac|d?binom|sum|prod|int|lim|begin|left)(?![a-z])")
+_LONGEST_SLASHED = 75  # points; a longer fraction inside a fraction is stacked
+_FUNCTIONS = {
+    sympy.gamma: r"\Gamma",
+    sympy.uppergamma: r"\Gamma",
+    sympy.lowergamma: r"\gamma",
+    sympy.erf: r"\operatorname{erf}",
+    sympy.erfc: r"\operatorname{erfc}",
+    sympy.atan: r"\arctan",
+    sympy.Min: r"\min",
+    sympy.Max: r"\max",
+    sympy.log: r"\log",
+    sympy.sin: r"\sin",
+    sympy.cos: r"\cos",
+}
+_FENCES = {
+    sympy.Abs: (r"\lvert", r"\rvert"),
+    sympy.floor: (r"\lfloor", r"\rfloor"),
+    sympy.ceiling: (r"\lceil", r"\rceil"),
+}
+
+
+class Level(IntEnum):
+    """How tightly a piece holds together, loosest first."""
+
+    SUM = 0  # anything with a leading minus sign too
+    OPERATOR = 1  # runs on to the right, as a sum or limit does
+    SLASH = 2
+    PRODUCT = 3
+    FRACTION = 4
+    POWER = 5
+    ATOM = 6
+
+
+class Piece(NamedTuple):
+    tex: str
+    level: Level
+
+
+def is_tall(tex: str) -> bool:
+    return bool(_TALL.search(tex))
+
+
+def fenced(tex: str, left: str = "(", right: str = ")") -> str:
+    gap = " " if left[-1].isalpha() else ""
+    return rf"\left{left} {tex} \right{right}" if is_tall(tex) else f"{left}{gap}{tex}{gap}{right}"
+
+
+def bracketed(piece: Piece, below: Level) -> str:
+    """The piece, in brackets if it is looser than ``below``. Square ones go round round ones."""
+    if piece.level >= below:
+        return piece.tex
+    return fenced(piece.tex, *("[]" if "(" in piece.tex and "[" not in piece.tex else "()"))
+
+
+class Printer(LatexPrinter):
+    """``letters`` has the LaTeX of each variable and ``functions`` that of each formula or special function.
+
+    A part that is in ``named`` prints as that name. What is not dealt with here is left to SymPy.
+    """
+
+    def __init__(
+        self, letters: dict[Any, str], functions: dict[Any, str], multinomials: bool = False
+    ) -> None:
+        super().__init__()
+        self.letters = letters
+        self.functions = functions
+        self.named: dict[Any, str] = {}
+        self._multinomials = multinomials
+        self._function_keys = {*FUNCTION_LETTERS, *map(letter_key, functions.values())}
+        self._slashes = 0.0  # fractions up to this width are written with a slash
+        self._is_cramped = False  # whether TeX would shrink a fraction here
+
+    def _print(self, expr: Any, **options: Any) -> str:
+        if options or not isinstance(expr, sympy.Basic):
+            return str(super()._print(expr, **options))
+        return self.piece(expr).tex
+
+    def tex(self, expr: sympy.Basic) -> str:
+        return self.piece(expr).tex
+
+    def piece(self, expr: sympy.Basic) -> Piece:
+        return Piece(self.named[expr], Level.ATOM) if expr in self.named else self.written_out(expr)
+
+    def written_out(self, expr: sympy.Basic) -> Piece:
+        """``expr`` itself, even if it has a name."""
+        if is_mills_ratio(expr):
+            return self._product(expr)
+        if function := function_of(expr):
+            return self.call(self.functions[function], expr.args)
+        if hasattr(expr, "_latex"):
+            return self._by_sympy(expr)
+        if expr.is_Symbol:
+            tex = self.letters.get(expr) or name_tex(expr.name)
+            return Piece(tex, Level.POWER if "^" in tex or "'" in tex else Level.ATOM)
+        if expr.is_Number and expr is not S.NaN:
+            return self._number(expr)
+        if type(expr) in _FENCES:
+            return Piece(fenced(self.tex(expr.args[0]), *_FENCES[type(expr)]), Level.ATOM)
+        if isinstance(expr, sympy.Max) and len(expr.args) == 2 and S.Zero in expr.args:
+            return Piece(bracketed(self.piece(sum(expr.args)), Level.ATOM) + "^{+}", Level.POWER)
+        if type(expr) in _FUNCTIONS and not (isinstance(expr, sympy.log) and len(expr.args) > 1):
+            arguments = expr.args
+            if isinstance(expr, sympy.Min | sympy.Max):
+                arguments = sorted(arguments, key=lambda x: (x.is_Number, x.sort_key()))
+            return self.call(_FUNCTIONS[type(expr)], arguments)
+        if isinstance(expr, sympy.core.function.AppliedUndef):
+            return self.call(name_tex(expr.name), expr.args)
+        if isinstance(expr, sympy.logic.boolalg.Boolean):
+            from qsym.core.latex_conditions import condition_tex
+
+            if tex := condition_tex(expr, self):
+                return Piece(tex, Level.SUM)
+        method = None if expr.is_Matrix else getattr(self, f"_write_{type(expr).__name__.lower()}", None)
+        return method(expr) if method else self._by_sympy(expr)
+
+    def _by_sympy(self, expr: sympy.Basic) -> Piece:
+        tex = str(super()._print(expr))
+        if tex.startswith((r"\sum", r"\prod", r"\int", r"\lim")):
+            return Piece(tex, Level.OPERATOR)
+        is_tight = precedence(expr) > PRECEDENCE["Mul"] and not tex.startswith("-")
+        return Piece(tex, (Level.POWER if "^" in tex else Level.ATOM) if is_tight else Level.SUM)
+
+    @contextmanager
+    def _inside(self, slashes: float, cramped: bool = False) -> Iterator[None]:
+        before = self._slashes, self._is_cramped
+        self._slashes, self._is_cramped = max(slashes, self._slashes), cramped or self._is_cramped
+        yield
+        self._slashes, self._is_cramped = before
+
+    def flat(self, expr: sympy.Basic) -> str:
+        """As in a superscript or a condition, where fractions take a slash."""
+        with self._inside(float("inf")):
+            return self.tex(expr)
+
+    def call(self, letter: str, arguments: Sequence[sympy.Basic]) -> Piece:
+        with self._inside(50):
+            inner = fenced(", ".join(map(self.tex, arguments)))
+        tightening = r"\!" if inner.startswith(r"\left") else ""
+        is_named_operator = letter in (
+            r"\log",
+            r"\sin",
+            r"\cos",
+            r"\arctan",
+            r"\exp",
+        )  # log(x)^2 is ambiguous
+        return Piece(letter + tightening + inner, Level.POWER if is_named_operator else Level.ATOM)
+
+    def _number(self, number: sympy.Number) -> Piece:
+        if number.is_Rational and not number.is_Integer:
+            return self._product(number)
+        tex = number_tex(number)
+        return Piece(tex, Level.SUM if tex[0] == "-" else Level.PRODUCT if "times" in tex else Level.ATOM)
+
+    # Arithmetic
+
+    def terms(self, total: sympy.Add) -> list[tuple[sympy.Expr, str]]:
+        """Each term and its LaTeX, with its sign unless it is the first and positive."""
+        written: list[tuple[sympy.Expr, str]] = []
+        for term in ordered_terms(total, self.letters):
+            piece = self.piece(term)
+            tex = bracketed(piece, Level.OPERATOR) if term.is_Add else piece.tex
+            signed = f"- {tex[1:]}" if tex.startswith("-") else f"+ {tex}"
+            written.append((term, signed if written else tex))
+        return written
+
+    def _write_add(self, total: sympy.Add) -> Piece:
+        if common_factor(total)[0] != 1:
+            return self._product(total)
+        return Piece(" ".join(tex for _, tex in self.terms(total)), Level.SUM)
+
+    def _product(self, product: sympy.Expr) -> Piece:
+        quotient = as_quotient(product, self.named)
+        ahead = [self._multinomial(*m) for m in take_multinomials(quotient)] if self._multinomials else []
+        above, below = (ordered_factors(side, self.letters) for side in (quotient.above, quotient.below))
+        # Large things stand beside a fraction, unless there is one below the line too.
+        large = (
+            [f for f in above if self._is_large(f)] if below and not any(map(self._is_large, below)) else []
+        )
+        if not below:
+            pieces = [self.piece(factor) for factor in above]
+        else:
+            pieces = [self._fraction([f for f in above if f not in large], below), *map(self.piece, large)]
+        piece = self.juxtaposed([*ahead, *pieces])
+        return Piece("-" + bracketed(piece, Level.OPERATOR), Level.SUM) if quotient.negative else piece
+
+    _write_mul = _product
+
+    def _is_large(self, factor: sympy.Expr) -> bool:
+        if self._slashes or factor in self.named:
+            return False
+        is_bracket = factor.is_Add or (factor.is_Pow and factor.base.is_Add)
+        large = (sympy.Sum, sympy.Product, sympy.Integral, sympy.Piecewise, sympy.binomial, sympy.Derivative)
+        return isinstance(factor, large) or bool(is_bracket and factor.has(*large))
+
+    def _multinomial(self, total: sympy.Expr, parts: list[sympy.Expr]) -> Piece:
+        lower = r",\, ".join(map(self.flat, sorted(parts, key=lambda part: width(self.flat(part)))))
+        return Piece(rf"\binom{{{self.flat(total)}}}{{{lower}}}", Level.ATOM)
+
+    def _fraction(self, above: list[sympy.Expr], below: list[sympy.Expr]) -> Piece:
+        if (
+            not above
+            and len(below) == 1
+            and below[0].is_Add
+            and below[0].has(sympy.Sum)
+            and not self._slashes
+        ):
+            return Piece(bracketed(self.piece(below[0]), Level.ATOM) + "^{-1}", Level.POWER)
+        with self._inside(_LONGEST_SLASHED, cramped=True):
+            top, bottom = (self.juxtaposed([self.piece(f) for f in side]) for side in (above, below))
+        slashed = f"{bracketed(top, Level.PRODUCT)}/{bracketed(bottom, Level.FRACTION)}"
+        room = self._slashes if self._is_cramped or top.level >= Level.PRODUCT else self._slashes - 30
+        if width(slashed) <= room and not is_tall(slashed):
+            return Piece(slashed, Level.SLASH)
+        is_enlarged = self._is_cramped and self._slashes < float("inf")
+        return Piece(rf"\{'d' * is_enlarged}frac{{{top.tex}}}{{{bottom.tex}}}", Level.FRACTION)
+
+    def juxtaposed(self, pieces: Sequence[Piece]) -> Piece:
+        if len(pieces) < 2:
+            return pieces[0] if pieces else Piece("1", Level.ATOM)
+        factors = self.factor_texts(pieces)
+        tex = factors[0] + "".join(self._gap(a, b) + b for a, b in zip(factors, factors[1:], strict=False))
+        return Piece(tex, Level.OPERATOR if pieces[-1].level is Level.OPERATOR else Level.PRODUCT)
+
+    def factor_texts(self, pieces: Sequence[Piece]) -> list[str]:
+        """Only the last factor may run on to the right without brackets."""
+        *first, last = pieces
+        texts = [bracketed(piece, Level.PRODUCT) for piece in first]
+        return [*texts, last.tex if last.level is Level.OPERATOR else bracketed(last, Level.PRODUCT)]
+
+    def _gap(self, left: str, right: str) -> str:
+        """What goes between two factors, so that neither a reader nor the parser takes them for one thing."""
+        opens = right.startswith(("(", "[", r"\left(", r"\left["))
+        if right[0].isdigit() or (left[-1].isdigit() and re.match(r"\\d?frac\{\d", right)):
+            return r" \cdot "
+        if opens and left in ("E", "P", r"\Phi", r"\phi", r"\varphi", r"\Gamma"):
+            return r" \cdot "
+        if opens and not left.endswith((")", "]", "!")) and not left.isdigit():
+            is_plain_sum = re.match(r"(?:\\left)?[(\[][^-()\[\]][^()\[\]]* [-+] ", right)
+            return " " if is_plain_sum and letter_key(left) not in self._function_keys else r"\,"
+        is_word = any(tex.startswith((r"\mathit", r"\mathsf", r"\text")) for tex in (left, right))
+        is_crowded = left.startswith(r"\sqrt") or right.startswith("{}") or left.endswith((")", "]"))
+        is_spaced = right.startswith((r"\sum", r"\prod", r"\int", r"\min", r"\max", r"\sqrt", r"\frac"))
+        return r"\," if is_word or left.endswith("!") or (is_crowded and not opens and not is_spaced) else " "
+
+    def _write_pow(self, power: sympy.Pow) -> Piece:
+        if as_quotient(power, self.named).below:
+            return self._product(power)
+        if power.exp is S.Half:
+            with self._inside(50):
+                return Piece(rf"\sqrt{{{self.tex(power.base)}}}", Level.POWER)
+        with self._inside(30):
+            base = self.piece(power.base)
+        if (
+            power.base.is_Symbol
+            and power.exp.is_Integer
+            and (square := re.fullmatch(r"(.*)\^(2|\{2\})", base.tex))
+        ):
+            return Piece(f"{square[1]}^{{{2 * power.exp}}}", Level.POWER)
+        return Piece(f"{bracketed(base, Level.ATOM)}^{{{self.flat(power.exp)}}}", Level.POWER)
+
+    def _write_exp(self, exponential: sympy.exp) -> Piece:
+        exponent = self.flat(exponential.args[0])
+        if width(exponent) > 90 or is_tall(exponent):
+            return self.call(r"\exp", exponential.args)
+        return Piece(f"e^{{{exponent}}}", Level.POWER)
+
+    def _write_factorial(self, factorial: sympy.factorial) -> Piece:
+        return Piece(bracketed(self.piece(factorial.args[0]), Level.ATOM) + "!", Level.POWER)
+
+    def _write_binomial(self, binomial: sympy.binomial) -> Piece:
+        top, bottom = map(self.flat, binomial.args)
+        return Piece(rf"\binom{{{top}}}{{{bottom}}}", Level.ATOM)
+
+    # Operators
+
+    def _over_range(self, sign: str, expr: sympy.Sum | sympy.Product, loosest: Level) -> Piece:
+        signs = [
+            f"{sign}_{{{self.tex(index)}={self.flat(low)}}}^{{{self.flat(high)}}}"
+            for index, low, high in reversed(expr.limits)
+        ]
+        return Piece(" ".join([*signs, bracketed(self.piece(expr.function), loosest)]), Level.OPERATOR)
+
+    def _write_sum(self, total: sympy.Sum) -> Piece:
+        return self._over_range(r"\sum", total, Level.OPERATOR)
+
+    def _write_product(self, product: sympy.Product) -> Piece:
+        return self._over_range(r"\prod", product, Level.FRACTION)
+
+    def _write_integral(self, integral: sympy.Integral) -> Piece:
+        tex = bracketed(self.piece(integral.function), Level.SLASH)
+        for variable, *ends in integral.limits:
+            marks = zip("_^"[2 - len(ends) :], ends, strict=True)
+            scripts = "".join(f"{mark}{{{self.flat(end)}}}" for mark, end in marks)
+            tex = rf"\int{scripts} {tex} \, d{self.tex(variable)}"
+        return Piece(tex, Level.OPERATOR)
+
+    def _write_limit(self, limit: sympy.Limit) -> Piece:
+        body, variable, point, side = limit.args
+        target = self.flat(point)
+        if str(side) != "+-" and not point.is_infinite:
+            target = f"{bracketed(Piece(target, self.piece(point).level), Level.ATOM)}^{{{side}}}"
+        tex = rf"\lim_{{{self.tex(variable)} \to {target}}} {bracketed(self.piece(body), Level.OPERATOR)}"
+        return Piece(tex, Level.OPERATOR)
+
+    def _write_derivative(self, derivative: sympy.Derivative) -> Piece:
+        d = r"\partial" if len(derivative.expr.free_symbols) > 1 else "d"
+        signs = []
+        for variable, order in reversed(derivative.variable_count):
+            power = "" if order == 1 else f"^{{{self.flat(order)}}}"
+            signs.append(rf"\frac{{{d}{power}}}{{{d} {bracketed(self.piece(variable), Level.ATOM)}{power}}}")
+        return Piece(
+            " ".join([*signs, bracketed(self.piece(derivative.expr), Level.FRACTION)]), Level.OPERATOR
+        )
+
+    def _write_piecewise(self, piecewise: sympy.Piecewise) -> Piece:
+        rows = []
+        for value, condition in piecewise.args:
+            with self._inside(30):
+                tex = self.tex(value)
+            # SymPy stores x <= kappa as kappa >= x.
+            falling = condition.atoms(sympy.Ge, sympy.Gt)
+            turned = {r: r.reversed for r in falling if not r.rhs.is_number and not r.lhs.is_number}
+            condition = condition.xreplace(turned)
+            when = r"\text{otherwise}" if condition is S.true else rf"\text{{if }} {self.flat(condition)}"
+            rows.append(r"\displaystyle " * is_tall(tex) + f"{tex} & {when}")
+        gap = r", \\[2ex] " if any(map(is_tall, rows)) else r", \\ "
+        return Piece(rf"\begin{{cases}} {gap.join(rows)} \end{{cases}}", Level.OPERATOR)
+
+    def _write_hyper(self, series: sympy.hyper) -> Piece:
+        groups = (", ".join(map(self.flat, group)) for group in (series.ap, series.bq, [series.argument]))
+        return Piece(
+            f"{{}}_{{{len(series.ap)}}}F_{{{len(series.bq)}}}{fenced('; '.join(groups))}", Level.ATOM
+        )
+
+    def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
+        return self.letters.get(symbol) or word_tex(symbol.name)
