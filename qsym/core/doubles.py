@@ -23,7 +23,7 @@ TOLERANCE = 1e-12
 _UNDERFLOW = 2e-323
 _SMALLEST_NORMAL = 2.2250738585072014e-308
 
-_Scope = dict[sympy.Symbol, Any]
+_Scope = dict[sympy.Basic, tuple[Any, Any]]
 #: A value and its error, which is None for an input or a constant that is exact.
 #: For a condition, the pair is whether it holds and whether that is certain.
 _Node = Callable[[_Scope], tuple[Any, Any]]
@@ -93,6 +93,17 @@ def _multiply(left: tuple[Any, Any], right: tuple[Any, Any]) -> tuple[Any, Any]:
     return product, error
 
 
+def _once(expr: sympy.Basic, node: _Node) -> _Node:
+    """``node``, with its result kept in the scope for the other occurrences of ``expr``."""
+
+    def recall(scope: _Scope) -> tuple[Any, Any]:
+        if expr not in scope:
+            scope[expr] = node(scope)
+        return scope[expr]
+
+    return recall
+
+
 def _is_input(term: sympy.Expr) -> bool:
     return bool(term.is_Atom or (-term).is_Atom)
 
@@ -132,7 +143,7 @@ class _Compiler:
         if type(expr) in DOUBLE_FUNCTIONS:
             return self._apply(DOUBLE_FUNCTIONS[type(expr)], expr.args)
         if isinstance(expr, SpecialFunction):
-            return self._apply(Kernel(expr.scalar, expr.array, SPECIAL_ERROR), expr.args)
+            return _once(expr, self._apply(Kernel(expr.scalar, expr.array, SPECIAL_ERROR), expr.args))
         if isinstance(expr, FormulaCall):
             return self._formula_call(expr)
         if isinstance(expr, sympy.Piecewise):
@@ -262,7 +273,7 @@ class _ArrayCompiler(_Compiler):
 
     def piecewise(self, pieces: list[tuple[_Node, _Node]]) -> _Node:
         def choose(scope: _Scope) -> tuple[Any, Any]:
-            result, error, still_open = np.nan, np.nan, np.True_
+            result, error, still_open = np.asarray(np.nan), np.asarray(np.nan), np.True_
             for value, condition in pieces:
                 truth, certain = condition(scope)
                 chosen = still_open & certain & truth
@@ -271,7 +282,7 @@ class _ArrayCompiler(_Compiler):
                     result = np.where(chosen, piece, result)
                     error = np.where(chosen, 0.0 if piece_error is None else piece_error, error)
                 still_open = still_open & certain & ~truth
-            return np.asarray(result), np.asarray(error)
+            return result, error
 
         return choose
 
@@ -300,9 +311,10 @@ class _ArrayCompiler(_Compiler):
             total, error = np.where(usable, neutral, np.nan), np.where(usable, 0.0, np.nan)
             if not np.any(usable) or high.max() - low.min() > _LONGEST_ARRAY_LOOP:
                 return total * np.nan, error * np.nan
+            outer = {known: pair for known, pair in scope.items() if not known.has(index)}
             for k in np.arange(low.min(), high.max() + 1):
                 active = (low <= k) & (k <= high)
-                new_total, new_error = combine((total, error), term({**scope, index: (k, None)}))
+                new_total, new_error = combine((total, error), term({**outer, index: (k, None)}))
                 total, error = np.where(active, new_total, total), np.where(active, new_error, error)
             return total, error
 

@@ -93,6 +93,7 @@ def _nan_where_undefined(node: _Node, scope: _Scope) -> Value:
 class _Compiler:
     def __init__(self, certified: bool) -> None:
         self.certified = certified
+        self._special: dict[sympy.Basic, _Node] = {}
 
     def node(self, expr: sympy.Basic) -> _Node:
         if expr.is_Symbol:
@@ -111,7 +112,9 @@ class _Compiler:
         if type(expr) in BALL_FUNCTIONS:
             return self._stock_function(expr)
         if isinstance(expr, SpecialFunction):
-            return self._special_function(expr)
+            if expr not in self._special:  # one node for all occurrences, as it remembers its last value
+                self._special[expr] = self._special_function(expr)
+            return self._special[expr]
         if isinstance(expr, FormulaCall):
             return self._formula_call(expr)
         if isinstance(expr, sympy.Piecewise):
@@ -232,7 +235,7 @@ class _Compiler:
                 except DomainError as error:
                     undefined = error
                     continue
-                if truth is deciding:
+                if truth == deciding:
                     return deciding
                 result = None if truth is None else result
             if undefined and result is not None:
@@ -245,7 +248,7 @@ class _Compiler:
         pieces = [(self.node(value), self.node(condition)) for value, condition in expr.args]
 
         def choose(scope: _Scope) -> Value:
-            possible = []
+            possible: list[Value] = []
             for value, condition in pieces:
                 truth = condition(scope)
                 if truth and not possible:

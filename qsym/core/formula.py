@@ -195,7 +195,7 @@ class Formula:
             invalid = invalid | ~parameter._admits(array)
         for _, indicator in self._indicators:
             invalid = invalid | (indicator.array(arrays, "nan", skip=invalid) != 1)
-        if on_invalid == "raise" and math.prod(shape) and invalid.any():
+        if on_invalid == "raise" and 0 not in shape and invalid.any():
             first = int(np.broadcast_to(invalid, shape).argmax())
             try:
                 self._check_doubles([float(np.broadcast_to(array, shape).flat[first]) for array in arrays])

@@ -131,7 +131,7 @@ class ErlangC(_ErlangFunction):
 
     @staticmethod
     def scalar(s: float, a: float) -> float:
-        return _delay_from_loss(s, a, erlang_b_scalar(s, a)) if a < s else math.nan  # type: ignore[no-any-return]
+        return _delay_from_loss(s, a, erlang_b_scalar(s, a)) if a < s else math.nan
 
     @staticmethod
     def array(s: Doubles, a: Doubles) -> Doubles:

@@ -43,7 +43,7 @@ def _cut_off(integrand: Function, end: Any, other: Any) -> tuple[Any, arb]:
         return end, arb(0)
     if end.is_finite():
         reach = (other - end) if other.is_finite() else arb(1 if other > 0 else -1)
-        origin, step, inwards = end, (reach * arb(2) ** (20 - ctx.prec)).mid(), (1, 3, 256)
+        origin, step, inwards = end, (reach * arb(2) ** (20 - ctx.prec)).mid(), (1.0, 3.0, 256.0)
     else:
         reach = (1 + (_size(other) if other.is_finite() else 0)) * (1 if end > 0 else -1)
         origin, step, inwards = arb(0), (reach * arb(2) ** ctx.prec).mid(), (1, 1 / 3, 1 / 256)
