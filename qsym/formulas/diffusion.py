@@ -6,7 +6,7 @@ from sympy import Ne, Piecewise, S, exp, pi, sqrt
 
 from qsym.core.formula import Formula, Kind
 from qsym.core.parameter import Parameter
-from qsym.formulas import square_root
+from qsym.formulas import diffusion_variability, square_root
 from qsym.formulas.diffusion_pieces import Pieces, by_room
 from qsym.formulas.sources import WHITT_2004
 from qsym.formulas.whitt_parameters import (
@@ -40,7 +40,7 @@ diffusion_beta = Formula(
     parameters=(servers, intensity),
     source=WHITT_2004.at("(0.1), (5.1)"),
     summary="Spare capacity on the scale of the limit. It is negative in overload.",
-    symbol=r"\beta_{\mathrm{n}}",
+    symbol=r"\beta",
 )
 
 diffusion_beta_by_load = Formula(
@@ -58,7 +58,7 @@ diffusion_kappa = Formula(
     parameters=(servers, waiting_places),
     source=WHITT_2004.at("(0.3)"),
     summary="The waiting room on the scale of the limit.",
-    symbol=r"\kappa_{\mathrm{n}}",
+    symbol=r"\kappa",
 )
 
 # Poisson arrivals and exponential service
@@ -92,7 +92,7 @@ halfin_whitt_finite = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(3.2), (3.3)"),
     summary="Limit of the probability that an arrival finds all servers busy in M/M/n/m.",
-    symbol=r"\alpha_{\mathrm{f}}",
+    symbol=r"\alpha",
     display=Piecewise(
         (1 / (1 + beta * NormalCDF(beta) / (NormalPDF(beta) * (1 - exp(-kappa * beta)))), Ne(beta, 0)),
         (halfin_whitt_critical.expr, True),
@@ -127,7 +127,7 @@ erlang_b_asymptote = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(3.18)"),
     summary="Leading term of Erlang's loss probability for many servers.",
-    symbol=r"B_{\mathrm{lim}}",
+    symbol=r"\tilde{B}",
     display=NormalPDF(beta) / (sqrt(n) * NormalCDF(beta)),
 )
 
@@ -145,7 +145,7 @@ diffusion_unlimited_delay = Formula(
 
 gims_delay_limit = Formula(
     "gims_delay_limit",
-    halfin_whitt.call(beta * sqrt(2 / (1 + ca2))),
+    halfin_whitt.call(beta / sqrt(diffusion_variability.exponential_peakedness.call(ca2))),
     parameters=(positive_slack, arrival_scv),
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(1.1)"),
@@ -163,7 +163,7 @@ diffusion_delay = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_2004.at("(3.4), (3.8), (3.10)"),
     summary="Probability that all servers are busy in G/GI/n/m. It is the limit for H2* service.",
-    symbol=r"\alpha_{\mathrm{d}}",
+    symbol=r"\alpha",
     display=halfin_whitt_finite.call(beta / sqrt(z), kappa * sqrt(z) / v),
 )
 
@@ -174,7 +174,7 @@ rare_service_delay = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(3.20)"),
     summary="Leading term of the probability of delay with H2* service and a finite room, for small p.",
-    symbol=r"\alpha_{\mathrm{p}}",
+    symbol=r"\alpha_{*}",
 )
 
 admitted_delay = Parameter(

@@ -40,7 +40,7 @@ diffusion_number = Formula(
     parameters=(state, servers),
     source=WHITT_2004.at("(2.4), (4.1)"),
     summary="The number of customers present for which the state x stands.",
-    symbol=r"Q_{\mathrm{n}}",
+    symbol="Q_{n}",
 )
 
 diffusion_stretch = Formula(
@@ -49,7 +49,7 @@ diffusion_stretch = Formula(
     parameters=(replace(state, meaning="state of the base diffusion"), ratio),
     source=WHITT_2004.at("(2.10)"),
     summary="The state of the limit process when the base diffusion is at x.",
-    symbol=r"h_{\mathrm{Q}}",
+    symbol="h",
 )
 
 base_diffusion_drift = Formula(
@@ -59,7 +59,7 @@ base_diffusion_drift = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(2.11)"),
     summary="Infinitesimal mean of the base diffusion.",
-    symbol=r"m_{\mathrm{base}}",
+    symbol="m_{p}",
 )
 
 base_diffusion_variance = Formula(
@@ -69,7 +69,7 @@ base_diffusion_variance = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(2.12)"),
     summary="Infinitesimal variance of the base diffusion.",
-    symbol=r"V_{\mathrm{base}}",
+    symbol=r"\sigma_{p}^{2}",
 )
 
 diffusion_drift = Formula(
@@ -79,7 +79,7 @@ diffusion_drift = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(2.11), (4.2)"),
     summary="Infinitesimal mean of the limit process, away from 0.",
-    symbol=r"m_{\mathrm{Q}}",
+    symbol="m_{Q}",
 )
 
 diffusion_variance = Formula(
@@ -89,7 +89,7 @@ diffusion_variance = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(4.3), (7.3), (7.9)"),
     summary="Infinitesimal variance of the limit process, away from 0.",
-    symbol=r"V_{\mathrm{Q}}",
+    symbol=r"\sigma_{Q}^{2}",
 )
 
 # The law on each side of 0
@@ -108,7 +108,7 @@ diffusion_conditional_cdf = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(3.5), (3.11)"),
     summary="Probability that the state is at most x, given that some server is idle.",
-    symbol=r"F_{\mathrm{idle}}",
+    symbol="F_{-}",
     display=NormalCDF(_y) / NormalCDF(_b),
 )
 
@@ -132,7 +132,7 @@ diffusion_conditional_tail = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(3.6), (3.9), (3.12)"),
     summary="Probability that the state is above x, given that all servers are busy.",
-    symbol=r"T_{\mathrm{busy}}",
+    symbol=r"\bar{F}_{+}",
     display=Piecewise(
         ((exp(-_rate * x) - exp(-_rate * kappa)) / (1 - exp(-_rate * kappa)), Ne(beta, 0)),
         ((kappa - x) / kappa, True),
@@ -164,7 +164,7 @@ diffusion_pdf = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(3.14), (3.15)"),
     summary="Stationary density of the limit process. At 0 it jumps by the factor z/v.",
-    symbol=r"f_{\mathrm{Q}}",
+    symbol="f",
     display=Piecewise(
         ((1 - _alpha) * NormalPDF(_y) / (sqrt(z) * NormalCDF(_b)), x < 0),
         (_alpha * _rate * exp(-_rate * x) / (1 - exp(-_rate * kappa)), And(x <= kappa, Ne(beta, 0))),
@@ -193,7 +193,7 @@ diffusion_cdf = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(3.4) to (3.9)"),
     summary="Stationary probability that the limit process is at most x.",
-    symbol=r"F_{\mathrm{Q}}",
+    symbol="F",
     display=Piecewise(
         ((1 - _alpha) * NormalCDF(_y) / NormalCDF(_b), x < 0),
         (1 - _alpha * diffusion_conditional_tail.call(x, beta, kappa, v), x < kappa),
@@ -226,6 +226,6 @@ diffusion_tail = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(3.4) to (3.9)"),
     summary="Stationary probability that the limit process is above x.",
-    symbol=r"T_{\mathrm{Q}}",
+    symbol=r"\bar{F}",
     display=1 - diffusion_cdf.call(x, beta, kappa, z, v),
 )

@@ -52,7 +52,7 @@ diffusion_mean_excess = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(3.13), extended to a finite room by (3.6)"),
     summary="Mean of the positive part of the limit process: the mean queue over the square root of n.",
-    symbol=r"E_{\mathrm{Q}}",
+    symbol="E_{+}",
     display=Piecewise(
         (_alpha * (v / beta - kappa / (exp(beta * kappa / v) - 1)), Ne(beta, 0)), (_alpha * kappa / 2, True)
     ),
@@ -65,7 +65,7 @@ rare_service_mean_excess = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(3.19)"),
     summary="Leading term of the scaled mean queue with H2* service and an unlimited room, for small p.",
-    symbol=r"E_{\mathrm{p}}",
+    symbol="E_{*}",
 )
 
 diffusion_direct_mean_queue = Formula(
@@ -76,7 +76,7 @@ diffusion_direct_mean_queue = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_2004.at("(5.5)"),
     summary="Mean number waiting in G/GI/n, taken straight from the limit.",
-    symbol=r"L_{\mathrm{direct}}",
+    symbol=r"\tilde{L}_{q}",
 )
 
 diffusion_conditional_mean_queue = Formula(
@@ -87,7 +87,7 @@ diffusion_conditional_mean_queue = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_2004.at("(5.7), Table 5"),
     summary="Mean number waiting in G/GI/n, given that all servers are busy. It is exact for M/M/n.",
-    symbol=r"L_{\mathrm{busy}}",
+    symbol="L_{+}",
 )
 
 diffusion_mean_queue = Formula(
@@ -98,7 +98,7 @@ diffusion_mean_queue = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_2004.at("(5.7)"),
     summary="Mean number waiting in G/GI/n. It can be far too high when service is highly variable.",
-    symbol=r"L_{\mathrm{d}}",
+    symbol="L_{q}",
 )
 
 diffusion_mean_number = Formula(
@@ -109,7 +109,7 @@ diffusion_mean_number = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_2004.at("(5.8)"),
     summary="Mean number present, waiting or in service, in G/GI/n.",
-    symbol=r"N_{\mathrm{d}}",
+    symbol="L",
 )
 
 diffusion_mean_wait = Formula(
@@ -120,7 +120,7 @@ diffusion_mean_wait = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_2004.at("(5.4)"),
     summary="Mean wait before service in G/GI/n.",
-    symbol=r"W_{\mathrm{d}}",
+    symbol=r"\bar{W}",
 )
 
 # Blocking
@@ -138,7 +138,7 @@ diffusion_barrier_density = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(7.2)"),
     summary="Stationary density of the limit process at the end of the waiting room.",
-    symbol=r"f_{\mathrm{end}}",
+    symbol=r"f_{\kappa}",
     display=_at_barrier,
 )
 
@@ -152,7 +152,7 @@ diffusion_scaled_blocking = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(7.6)"),
     summary="Conjectured limit of the blocking probability times the square root of n, for H2* service.",
-    symbol=r"\pi_{\mathrm{Q}}",
+    symbol=r"\pi_{\infty}",
     display=v * _barrier_density,
 )
 
@@ -164,7 +164,7 @@ diffusion_loss_rate = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(7.1), (7.3)"),
     summary="Rate of loss at the barrier. The queue loses customers at the square root of n times this rate.",
-    symbol=r"r_{\mathrm{Q}}",
+    symbol="r_{Q}",
     display=mu * v * _barrier_density,
 )
 
@@ -180,7 +180,7 @@ diffusion_blocking = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_2004.at("(7.5)"),
     summary="Blocking probability in G/GI/n/m. It is poor for rare blocking, and can pass 1 for few servers.",
-    symbol=r"\pi_{\mathrm{d}}",
+    symbol=r"\pi_{n}",
     display=v * diffusion_barrier_density.call(_queue_beta, _queue_kappa, z, v) / (rho * sqrt(n)),
 )
 
@@ -191,7 +191,7 @@ diffusion_loss_blocking = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_2004.at("(7.10), corrected"),
     summary="Blocking probability in G/GI/n with no waiting room.",
-    symbol=r"\pi_{\mathrm{loss}}",
+    symbol=r"\pi_{n}",
     display=sqrt(z) * NormalPDF(_queue_b) / (rho * sqrt(n) * NormalCDF(_queue_b)),
 )
 
@@ -202,6 +202,6 @@ diffusion_loss_density = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(7.8)"),
     summary="Stationary density of the limit process just below 0, when there is no waiting room.",
-    symbol=r"f_{\mathrm{loss}}",
+    symbol="f_{0}",
     display=NormalPDF(_law.b) / (sqrt(z) * NormalCDF(_law.b)),
 )

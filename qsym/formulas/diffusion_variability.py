@@ -72,7 +72,7 @@ weighted_variability = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_2004.at("(4.5), (4.7)"),
     summary="The variability v, with that of service drawn towards the exponential's when w is below 1.",
-    symbol=r"v_{\mathrm{w}}",
+    symbol="v",
     display=(ca2 + w * cs2 + 1 - w) / 2,
 )
 
@@ -93,7 +93,7 @@ diffusion_ratio = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_2004.at("(4.4)"),
     summary="The parameter p of the limit process. Outside H2* service it may exceed 1.",
-    symbol=r"p_{\mathrm{Q}}",
+    symbol="p",
 )
 
 # H2* service
@@ -104,7 +104,7 @@ h2star_scv = Formula(
     parameters=(positive_share,),
     source=WHITT_2004.at("after (1.3)"),
     summary="Squared coefficient of variation of the H2* law.",
-    symbol=r"c_{\mathrm{star}}",
+    symbol="c_{*}^{2}",
 )
 
 h2star_eta = Formula(
@@ -113,7 +113,7 @@ h2star_eta = Formula(
     parameters=(positive_share,),
     source=WHITT_2004.at("(2.16)"),
     summary="The factor η of the H2* law. Exponential service has p = 1.",
-    symbol=r"\eta_{\mathrm{star}}",
+    symbol=r"\eta_{*}",
 )
 
 h2star_peakedness = Formula(
@@ -123,7 +123,7 @@ h2star_peakedness = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(1.3), (2.13)"),
     summary="The peakedness z for H2* service.",
-    symbol=r"z_{\mathrm{star}}",
+    symbol="z_{*}",
 )
 
 h2star_matched_peakedness = Formula(
@@ -133,7 +133,7 @@ h2star_matched_peakedness = Formula(
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(3.21)"),
     summary="The peakedness z when interarrival and service times are both H2*, with the same p.",
-    symbol=r"z_{\mathrm{both}}",
+    symbol="z_{*}",
 )
 
 # Two-phase hyperexponential service
@@ -144,7 +144,7 @@ h2_pdf = Formula(
     parameters=(time, first_share, first_rate, second_rate),
     source=WHITT_2004.at("(4.9), corrected"),
     summary="Density of a mixture of two exponential laws.",
-    symbol=r"h_{\mathrm{H}}",
+    symbol="h",
 )
 
 h2_eta = Formula(
@@ -193,7 +193,7 @@ interpolated_eta = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_2004.at("(4.8)"),
     summary="The factor η between constant and exponential service. Erlang-2 has 5/8, where this gives 3/4.",
-    symbol=r"\eta_{\mathrm{lin}}",
+    symbol=r"\tilde{\eta}",
 )
 
 interpolated_peakedness = Formula(
@@ -203,7 +203,7 @@ interpolated_peakedness = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_2004.at("(4.8)"),
     summary="The peakedness z from two moments of service that is less variable than exponential.",
-    symbol=r"z_{\mathrm{lin}}",
+    symbol=r"\tilde{z}",
     display=1 + (ca2 - 1) * interpolated_eta.expr,
 )
 
@@ -232,7 +232,7 @@ pareto_tail = Formula(
     parameters=(time, pareto_shape),
     source=WHITT_2004.at("(2.14)"),
     summary="Probability that a Pareto service time with mean 1 exceeds t.",
-    symbol=r"G_{\mathrm{Par}}",
+    symbol=r"\bar{G}",
 )
 
 pareto_scv = Formula(
@@ -241,7 +241,7 @@ pareto_scv = Formula(
     parameters=(replace(pareto_shape, typical=(2.1, 6)),),
     source=WHITT_2004.at("after (2.14)"),
     summary="Squared coefficient of variation of the Pareto law.",
-    symbol=r"c_{\mathrm{Par}}",
+    symbol=r"c_{\mathrm{P}}^{2}",
 )
 
 pareto_eta = Formula(
@@ -250,5 +250,5 @@ pareto_eta = Formula(
     parameters=(pareto_shape,),
     source=WHITT_2004.at("(2.15)"),
     summary="The factor η of the Pareto law. It is finite even where the variance is not.",
-    symbol=r"\eta_{\mathrm{Par}}",
+    symbol=r"\eta_{\mathrm{P}}",
 )

@@ -41,7 +41,7 @@ grade_of_service = Formula(
     parameters=(servers, utilization),
     source=WHITT_1992.at("(1)"),
     summary="The grade of service. Holding it fixed keeps the probability of delay nearly fixed.",
-    symbol=r"\gamma_{\mathrm{u}}",
+    symbol=r"\gamma_{0}",
 )
 
 utilization_for_grade = Formula(
@@ -51,7 +51,7 @@ utilization_for_grade = Formula(
     requires=load_is_not_negative,
     source=WHITT_1992.at("(1)"),
     summary="Utilisation at which s servers have a given grade of service.",
-    symbol=r"\rho_{\mathrm{u}}",
+    symbol=r"\rho",
 )
 
 load_for_grade = Formula(
@@ -72,7 +72,7 @@ equivalent_utilization = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_1992.at("after (1)"),
     summary="Utilisation at which r servers delay about as many arrivals as s servers do now.",
-    symbol=r"\rho_{\mathrm{eq}}",
+    symbol=r"\rho",
 )
 
 # Staffing
@@ -85,7 +85,7 @@ square_root_staffing = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_1992.at("(2)"),
     summary="Servers needed for a grade of service with Poisson arrivals, before rounding up.",
-    symbol=r"s_{\mathrm{sq}}",
+    symbol="s",
 )
 
 square_root_load = Formula(
@@ -94,7 +94,7 @@ square_root_load = Formula(
     parameters=(servers, any_grade),
     source=WHITT_1992.at("(4)"),
     summary="The load for which square-root staffing gives s servers.",
-    symbol=r"a_{\mathrm{sq}}",
+    symbol="a",
     display=s + gamma**2 / 2 - gamma * sqrt(s + gamma**2 / 4),
 )
 
@@ -105,7 +105,7 @@ square_root_load_lower_bound = Formula(
     kind=Kind.BOUND,
     source=WHITT_1992.at("(5)"),
     summary="Lower bound on the load for which square-root staffing gives s servers.",
-    symbol=r"a_{\mathrm{low}}",
+    symbol="a_{-}",
 )
 
 square_root_load_upper_bound = Formula(
@@ -115,7 +115,7 @@ square_root_load_upper_bound = Formula(
     kind=Kind.BOUND,
     source=WHITT_1992.at("(5)"),
     summary="Upper bound on the load for which square-root staffing gives s servers.",
-    symbol=r"a_{\mathrm{high}}",
+    symbol="a_{+}",
 )
 
 peaked_staffing = Formula(
@@ -126,7 +126,7 @@ peaked_staffing = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_1992.at("(12)"),
     summary="Servers needed for a grade of service with traffic of peakedness z, before rounding up.",
-    symbol=r"s_{\mathrm{z}}",
+    symbol="s",
 )
 
 # The probability of delay
@@ -138,7 +138,7 @@ infinite_server_tail = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_1992.at("(7), (11)"),
     summary="Probability that at least s of infinitely many servers are busy.",
-    symbol=r"\pi_{\mathrm{is}}",
+    symbol=r"P_{\infty}",
     display=1 - NormalCDF((s - a) / sqrt(z * a)),
 )
 
@@ -149,7 +149,7 @@ infinite_server_limit = Formula(
     kind=Kind.LIMIT,
     source=WHITT_1992.at("(8), Proposition 2.6"),
     summary="Limit of the probability that at least s of infinitely many servers are busy, at a fixed grade.",
-    symbol=r"\pi_{\mathrm{lim}}",
+    symbol=r"P_{\infty}",
     display=1 - NormalCDF(gamma / sqrt(z)),
 )
 
@@ -161,7 +161,7 @@ rough_no_delay = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_1992.at("(14)"),
     summary="Rough probability of no delay in heavy traffic. It is about 20% too low for many servers.",
-    symbol=r"P_{\mathrm{rough}}",
+    symbol=r"\tilde{P}_{0}",
 )
 
 hayward_delay = Formula(
@@ -214,7 +214,7 @@ work_dispersion = Formula(
     kind=Kind.LIMIT,
     source=WHITT_1992.at("after (18)"),
     summary="Long-run index of dispersion for work, for independent interarrival and service times.",
-    symbol=r"I_{\mathrm{GI}}",
+    symbol="I_{w}",
 )
 
 conditional_wait_grade = Formula(
@@ -257,7 +257,7 @@ rough_mean_wait = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_1992.at("(22)"),
     summary="Rough mean wait in the G/G/s queue in heavy traffic, in mean service times.",
-    symbol=r"W_{\mathrm{rough}}",
+    symbol=r"\tilde{W}",
 )
 
 rough_mms_mean_wait = Formula(
@@ -268,7 +268,7 @@ rough_mms_mean_wait = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_1992.at("(23)"),
     summary="Rough mean wait in the M/M/s queue in heavy traffic. It is exact only for one server.",
-    symbol=r"W_{\mathrm{roughM}}",
+    symbol=r"\tilde{W}",
 )
 
 # Other ways to scale
@@ -279,7 +279,7 @@ spare_servers = Formula(
     parameters=(servers, utilization),
     source=WHITT_1992.at("(24)"),
     summary="Mean number of idle servers. Holding it fixed keeps a delayed customer's wait fixed.",
-    symbol=r"\gamma_{\mathrm{idle}}",
+    symbol=r"\gamma_{1}",
 )
 
 mean_wait_grade = Formula(
@@ -289,5 +289,5 @@ mean_wait_grade = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_1992.at("section 3.3"),
     summary="Holding this fixed keeps the mean wait roughly fixed, but only over a short range of s.",
-    symbol=r"\gamma_{\mathrm{mean}}",
+    symbol=r"\gamma_{2}",
 )
