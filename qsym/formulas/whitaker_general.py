@@ -1,5 +1,6 @@
 """Whitaker's equations for any number of queues l. They are displayed, and formulas are built from them."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,34 +29,48 @@ _TEX = {
     "P(n, m)": r"P(\mathbf{n}, \mathbf{m})",
     "W(M, a)": r"\bar{W}(M, a)",
     "D": r"\bar{D}",
-    "D_j": r"\bar{D}_{j}",
 }
 P_empty, P_macro, P_micro = Named("P(0)"), Named("P(n)"), Named("P(n, m)")
 
 
 class Multinomial(sympy.Expr):
-    """``Multinomial(total, part)``: the multinomial coefficient of ``part`` for i from 1 to l."""
+    """A multinomial coefficient: its total, its part for queue i, and the first and last parts to show."""
 
     is_commutative = True
 
     def written_out(self, queues: int) -> sympy.Expr:
-        total, part = self.args
+        total, part, *_ = self.args
         return factorial(total) / sympy.Mul(*(factorial(part.subs(i, q)) for q in range(1, queues + 1)))
 
     def _latex(self, printer: Any) -> str:
-        total, part = self.args
-        first, last = (
-            " - ".join(printer._print(abs_term) for abs_term in _minuend_first(part, q)) for q in (1, l)
-        )
-        return rf"\binom{{{printer._print(total)}}}{{{first}, \dots, {last}}}"
+        total, _, first, last = map(printer._print, self.args)
+        return rf"\binom{{{total}}}{{{first}, \dots, {last}}}"
 
-    def _sympystr(self, printer: Any) -> str:
-        return f"multinomial({printer._print(self.args[0])}; {printer._print(self.args[1])})"
+    def _qsym_text(self, printer: Any) -> str:
+        total, _, first, last = map(printer._print, self.args)
+        return f"multinomial({total}; {first}, ..., {last})"
 
 
-def _minuend_first(part: sympy.Expr, index: Any) -> list[sympy.Expr]:
-    terms = sorted(sympy.Add.make_args(part.subs(i, index)), key=lambda term: term.could_extract_minus_sign())
-    return [terms[0], *(-term for term in terms[1:])]
+def multinomial(total: sympy.Expr, part: sympy.Expr) -> Multinomial:
+    return Multinomial(total, part, part.subs(i, 1), part.subs(i, l))
+
+
+class FullPool(sympy.Expr):
+    """``FullPool(M, calls)`` is ``M! M^(calls - M)``, kept together so that it shows as one denominator."""
+
+    is_commutative = True
+
+    def written_out(self, queues: int | None = None) -> sympy.Expr:
+        servers, calls = self.args
+        return factorial(servers) * servers ** (calls - servers)
+
+    def _latex(self, printer: Any) -> str:
+        servers, calls = map(printer._print, self.args)
+        return rf"{servers}!\,{servers}^{{{calls} - {servers}}}"
+
+    def _qsym_text(self, printer: Any) -> str:
+        servers, calls = map(printer._print, self.args)
+        return f"(factorial({servers})*{servers}^({calls} - {servers}))"
 
 
 class VectorSum(sympy.Expr):
@@ -73,13 +88,13 @@ class VectorSum(sympy.Expr):
 
     def _latex(self, printer: Any) -> str:
         term, entry, _, condition = self.args
-        vector = rf"\mathbf{{{entry.base}}}"
+        vector = rf"\mathbf{{{str(entry)[0]}}}"
         below = vector if condition.has(Sum) else rf"{vector}:\, {printer._print(condition)}"
         return rf"\sum_{{{below}}} {printer._print(term)}"
 
-    def _sympystr(self, printer: Any) -> str:
+    def _qsym_text(self, printer: Any) -> str:
         term, entry, _, condition = self.args
-        return f"sum({printer._print(term)}, over {entry.base} with {printer._print(condition)})"
+        return f"sum({printer._print(term)}, over {str(entry)[0]} with {printer._print(condition)})"
 
 
 def over_queues(term: sympy.Expr) -> sympy.Expr:
@@ -100,12 +115,22 @@ def for_queues(expr: sympy.Basic, queues: int) -> Any:
             terms = (written_out(node.function.subs(i, q)) for q in range(1, queues + 1))
             return sympy.Add(*terms) if isinstance(node, Sum) else sympy.Mul(*terms)
         rebuilt = node.func(*map(written_out, node.args))
-        return rebuilt.written_out(queues) if isinstance(rebuilt, Multinomial | VectorSum) else rebuilt
+        return rebuilt.written_out(queues) if hasattr(rebuilt, "written_out") else rebuilt
 
     result = written_out(expr)
     return result.xreplace(
         {x: Symbol(f"{x.base}{x.indices[0]}", real=True) for x in result.atoms(sympy.Indexed)}
     )
+
+
+def _tex(expr: sympy.Basic) -> str:
+    from qsym.core.latex import latex
+
+    return re.sub(r"\{(\w)\}_", r"\1_", latex(expr, inline=True))  # SymPy writes n[i] as {n}_{i}
+
+
+def _text(expr: sympy.Basic) -> str:
+    return expression_text(expr.xreplace({x: Symbol(str(x)) for x in expr.atoms(sympy.Indexed)}))
 
 
 @dataclass(frozen=True)
@@ -118,26 +143,25 @@ class GeneralForm:
     summary: str
 
     def latex(self) -> str:
-        from qsym.core.latex import latex
-
-        equation = f"{latex(self.left)} = {latex(self.right)}"
-        return equation if self.condition is sympy.true else rf"{equation}, \qquad {latex(self.condition)}"
+        last_factor = P_empty if P_empty in sympy.Mul.make_args(self.right) else None
+        equation = f"{_tex(self.left)} = {_tex(self.right / (last_factor or 1))}"
+        equation += rf"\, {_tex(last_factor)}" if last_factor else ""
+        return equation if self.condition is sympy.true else rf"{equation}, \qquad {_tex(self.condition)}"
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self.latex()}$"
 
     def __str__(self) -> str:
-        left, right, condition = map(expression_text, (self.left, self.right, self.condition))
+        left, right, condition = map(_text, (self.left, self.right, self.condition))
         return f"{left} = {right}" + ("" if self.condition is sympy.true else f", for {condition}")
 
 
 # Weights: probabilities divided by that of the empty system.
 INDEPENDENT_WEIGHT = Product(a[i] ** n[i] / factorial(n[i]), (i, 1, l))
-ARRANGEMENTS = Multinomial(K - M, n[i] - m[i]) * Multinomial(M, m[i])
-BUSY_SERVERS = factorial(M) * M ** (K - M)
-BUSY_MICROSTATE_WEIGHT = ARRANGEMENTS * Product(a[i] ** n[i], (i, 1, l)) / BUSY_SERVERS
-BUSY_CROWDING = factorial(K) / BUSY_SERVERS
-CROWDING = Piecewise((1, K <= M), (BUSY_CROWDING, True))
+ARRANGEMENTS = multinomial(K - M, n[i] - m[i]) * multinomial(M, m[i])
+BUSY_MICROSTATE_WEIGHT = ARRANGEMENTS * Product(a[i] ** n[i], (i, 1, l)) / FullPool(M, K)
+BUSY_CROWDING = factorial(K) / FullPool(M, K)
+CROWDING = Piecewise((1, K <= M), (factorial(K) / FullPool(M, K).written_out(), True))
 MICROSTATE_WEIGHT = Piecewise((INDEPENDENT_WEIGHT, K <= M), (BUSY_MICROSTATE_WEIGHT, True))
 MACROSTATE_WEIGHT = CROWDING * INDEPENDENT_WEIGHT
 SERVICE_CHOICE = (n[j] - m[j]) / (K - M)
@@ -149,7 +173,7 @@ def general_forms() -> dict[str, GeneralForm]:
     macrostate = P_empty * BUSY_CROWDING * INDEPENDENT_WEIGHT
     count = Named("P(K = k)")
     unlimited_below = total_load**k / factorial(k)
-    unlimited_above = total_load**k / BUSY_SERVERS.subs(K, k)
+    unlimited_above = total_load**k / FullPool(M, k)
     own_term = a[j] ** k / factorial(k)
     admitted_rate = mu * over_queues(a[i] * (1 - B[i]))
     forms = {
@@ -164,14 +188,16 @@ def general_forms() -> dict[str, GeneralForm]:
         11: (count, P_empty * unlimited_below, k < M, "Limit with unlimited positions: a server is free"),
         12: (
             VectorSum(ARRANGEMENTS, m[i], n[i], all_in_service),
-            Multinomial(K, n[i]),
+            multinomial(K, n[i]),
             K >= M,
             "Vandermonde's convolution",
         ),
         13: (P_macro, macrostate, K >= M, "Macrostate in which all servers are busy"),
         14: (
             count,
-            VectorSum(macrostate.subs(K, k), n[i], N[i], Eq(K, k, evaluate=False)),
+            P_empty
+            * BUSY_CROWDING.subs(K, k)
+            * VectorSum(INDEPENDENT_WEIGHT, n[i], N[i], Eq(K, k, evaluate=False)),
             k >= M,
             "Number of calls present",
         ),

@@ -75,6 +75,7 @@ class Equilibrium:
         self._positions = positions
         self._servers = servers
         self._capacity = sum(positions)
+        self._room = max(self._capacity - servers, -1)
         self._tree = QueueTree(arithmetic, loads, positions)
         self._crowding = crowding(arithmetic, servers, self._capacity)
         self._zero = arithmetic.series([0])
@@ -105,7 +106,7 @@ class Equilibrium:
 
     @cached_property
     def mean_queue(self) -> Series:
-        waiting = self._arithmetic.series(range(1, self._capacity - self._servers + 1))
+        waiting = self._arithmetic.series(range(1, self._room + 1))
         return self._arithmetic.total(self.distribution[self._servers + 1 :] * waiting)
 
     @cached_property
@@ -127,7 +128,7 @@ class Equilibrium:
     @cached_property
     def mean_wait_by_queue(self) -> Series:
         """By Little's law, this is the mean wait that first come first served would give."""
-        departures_needed = self._arithmetic.series(range(1, self._capacity - self._servers + 2))
+        departures_needed = self._arithmetic.series(range(1, self._room + 2))
         return self._mean_for_admitted(departures_needed / self._arithmetic.series([self._servers]))
 
     @cached_property

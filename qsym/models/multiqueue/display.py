@@ -81,20 +81,18 @@ def has_symbols(result: "MultiqueueResult") -> bool:
     return any(map(inputs.is_symbolic, (*result.system.loads, result.system.service_time)))
 
 
-def equations(result: "MultiqueueResult") -> list[tuple[Math, sympy.Expr]]:
+def equations(result: "MultiqueueResult") -> list[tuple[str, sympy.Expr]]:
     """The main measures of a symbolic result, with the normalising constant named G after its own line."""
     taken = {symbol.name for load in result.system.loads for symbol in load.free_symbols}
     letter = "G"
     while letter in taken | {symbol.name for symbol in result.system.service_time.free_symbols}:
-        letter += "'"
+        letter += "0"
     content, polynomial = result.normalising_constant.primitive()
     named = {1 / polynomial: content / sympy.Symbol(letter)} if polynomial.is_Add else {}
-    lines = [(Math(letter, letter), result.normalising_constant)]
-    lines += [(Math(f"B{q}", f"B_{{{q}}}"), b.xreplace(named)) for q, b in enumerate(result.blocking, 1)]
-    lines += [(Math("D", r"\bar{D}"), result.mean_wait)]
-    return lines + [
-        (Math(f"D{q}", rf"\bar{{D}}_{{{q}}}"), d) for q, d in enumerate(result.mean_wait_by_queue, 1)
-    ]
+    lines = [(letter, result.normalising_constant)]
+    lines += [(f"B{queue}", value.xreplace(named)) for queue, value in enumerate(result.blocking, 1)]
+    lines += [("D", result.mean_wait)]
+    return lines + [(f"D{queue}", value) for queue, value in enumerate(result.mean_wait_by_queue, 1)]
 
 
 def result_latex(result: "MultiqueueResult") -> str:
@@ -102,7 +100,7 @@ def result_latex(result: "MultiqueueResult") -> str:
 
     if not has_symbols(result):
         return f"{queue_table(result).latex()}\n\n{pool_table(result).latex()}"
-    relations = (sympy.Eq(sympy.Symbol(name.tex), value, evaluate=False) for name, value in equations(result))
+    relations = (sympy.Eq(sympy.Symbol(name), value, evaluate=False) for name, value in equations(result))
     return "\n".join(map(display, relations))
 
 

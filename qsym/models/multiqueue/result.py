@@ -42,7 +42,7 @@ class MultiqueueResult:
     distribution_by_queue: tuple[tuple[Any, ...], ...] = field(repr=False)
 
     def state_probability(self, calls: Sequence[Any], in_service: Sequence[Any] | None = None) -> Any:
-        """The probability of ``calls`` present by queue and, if given, ``in_service`` of them being served."""
+        """The probability of ``calls`` present by queue, with ``in_service`` of them served if given."""
         weight = _state_weight(self.system, calls, in_service)
         if self._exact:
             return weight * self.empty_probability

@@ -37,7 +37,7 @@ def count_states(positions: Sequence[int], servers: int, cap: int) -> int:
     while len(factors) > 1:
         ways = fmpz_poly(factors.pop(0)) * fmpz_poly(factors.pop(0))
         factors.append([min(int(count), cap) for count in ways.coeffs()[: room + 1]])
-    return min(factors[0][room], cap)
+    return min(sum(factors[0][room:]), cap)
 
 
 def check_chain_size(positions: Sequence[int], servers: int) -> None:

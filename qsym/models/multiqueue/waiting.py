@@ -30,8 +30,8 @@ _LOG_UNDERFLOW = -760
 
 
 def _poisson_mixtures(survival: Sequence[Any], means: Sequence[Fraction]) -> list[arb]:
-    factorials = poisson_terms(BALLS, Fraction(1), len(survival) - 1)
-    series = arb_poly([to_ball(chance) * term for chance, term in zip(survival, factorials, strict=True)])
+    factorials = poisson_terms(BALLS, Fraction(1), len(survival))
+    series = arb_poly([to_ball(chance) * term for chance, term in zip(survival, factorials, strict=False)])
     return [series(to_ball(mean)) * (-to_ball(mean)).exp() for mean in means]
 
 
@@ -89,15 +89,15 @@ def proportional_tail(
     bits: int | None,
 ) -> Sequence[arb]:
     """P(wait > time) for a call of queue 0, given that it waits."""
-    chain = TaggedChain(loads, positions, servers)
     open_times = [time for time in times if bits or not _underflows(positions, servers, time)]
-    tails = dict(zip(open_times, _chain_tail(chain, open_times, bits), strict=True))
+    found = _chain_tail(TaggedChain(loads, positions, servers), open_times, bits) if open_times else []
+    tails = dict(zip(open_times, found, strict=True))
     return [tails.get(time, arb(0)) for time in times]
 
 
 def _chain_tail(chain: TaggedChain, times: Sequence[Fraction], bits: int | None) -> Sequence[arb]:
     means = [chain.rate * time for time in times]
-    steps = _steps_needed(max(means, default=Fraction(0)), bits or DOUBLE_BITS)
+    steps = _steps_needed(max(means), bits or DOUBLE_BITS)
     if bits is None:
         allowed = MAX_WORK_IN_DOUBLES // (chain.transitions + STEP_OVERHEAD)
     else:
