@@ -301,7 +301,8 @@ def _note_swallowed_rows(cells: list[str], name: str, layout: Layout) -> None:
 
 
 def _remove_row(layout: Layout, index: int) -> None:
-    for column in (*layout.columns, layout.rows):
+    del layout.rows[index]
+    for column in layout.columns:
         del column[index]
 
 

@@ -133,7 +133,8 @@ def _times(sheet: files.Sheet) -> tuple["Doubles", "Doubles"]:
     if sheet.in_seconds("arrival") != sheet.in_seconds("service"):
         bare = "service" if sheet.in_seconds("arrival") else "arrival"
         warnings.warn(
-            f"The {bare} times have no unit and were read as seconds; a heading such as '{bare} (min)' gives one.",
+            f"The {bare} times have no unit and were read as seconds; a heading such as '{bare}"
+            " (min)' gives one.",
             stacklevel=2,
         )
     return arrivals, services
@@ -152,7 +153,7 @@ def _document(
         "late_wait",
     )
     base = replays[0]
-    document = {
+    document: dict[str, Any] = {
         "customers": trace.customers,
         "late_customers": trace.late_customers,
         "unit": "seconds" if seconds else None,

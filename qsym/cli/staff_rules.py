@@ -32,7 +32,6 @@ RemainingWaitOption = Annotated[
     ),
 ]
 
-_TARGETS = {"max_wait": "mean wait", "deadline": "deadline", "both": "both"}
 _ARGUMENT = re.compile(
     r"\b(?:max_wait|current_servers|current_wait|remaining_wait|service_time)\b|^customers\b"
 )
@@ -52,8 +51,6 @@ def report_rules(
     as_latex: bool = False,
 ) -> None:
     """Print each rule's answer. The arguments are the options as typed; ``service`` names a law or an SCV."""
-    from qsym.core.tabular import Table
-    from qsym.formulas.catalog import catalog
     from qsym.models.finch.rules import staff_by_rule
     from qsym.models.queue.distributions import distribution
 
@@ -72,24 +69,7 @@ def report_rules(
         staffing = staff_by_rule(customers, service_scv=scv, current_servers=current_servers, **times)
     except InputError as error:
         raise type(error)(_ARGUMENT.sub(lambda name: _option(name[0]), str(error))) from None
-    rows = [
-        (
-            _TARGETS[rule.target],
-            getattr(catalog[rule.formula].source, "location", ""),
-            "deciding" if rule.decides else "rougher",
-            rule.fractional_servers,
-            "none is enough" if rule.servers is None else rule.servers,
-        )
-        for rule in staffing.rules
-    ]
-    noun = "server" if staffing.servers == 1 else "servers"
-    table = Table(
-        ("target", "rule", "use", "fractional", "servers"),
-        rows,
-        caption=f"{staffing.servers} {noun}, by the rules of thumb of Finch (1974), which are approximations",
-        digits=4,
-    )
-    report(asdict(staffing), [table], as_json=as_json, as_latex=as_latex)
+    report(asdict(staffing), [staffing._table()], as_json=as_json, as_latex=as_latex)
 
 
 def _option(name: str) -> str:

@@ -15,6 +15,7 @@ from qsym.core.arguments import is_array
 from qsym.core.errors import DomainError, InputError
 from qsym.core.evaluator import as_doubles, with_labels
 from qsym.core.numbers import certain_digits, check_digits, to_exact, to_fraction
+from qsym.core.tabular import Math, Table
 from qsym.formulas.finch_erlang import finch_relative_error_bound
 from qsym.models.finch.erlang_laws import cdfs, densities, tails
 from qsym.models.finch.inputs import count, positive
@@ -92,6 +93,12 @@ class DepartureTime:
     def pdf(self, x: Any, digits: int | None = None) -> Any:
         """The density at ``x``."""
         return self._evaluate("pdf", x, digits)
+
+    def latex(self) -> str:
+        """The sizes, the mean and the variance as a table."""
+        headings = [*(Math(letter, letter) for letter in "nkr"), "mean service time", "mean", "variance"]
+        row = (self.n, self.k, self.r, float(self._service_mean), *self.moments())
+        return Table(headings, [row], "Departure time with Erlang service").latex()
 
     @property
     def _rate(self) -> fmpq:
@@ -195,7 +202,8 @@ def _poisson_term(i: int, y: Doubles) -> Doubles:
     with working_precision(128):
         peak = float(arb(i) ** i * arb(-i).exp() / arb(i + 1).gamma())
     logarithm = np.where(y < i / 2, np.log(y / i), np.log1p((y - i) / i))
-    return peak * np.exp(i * logarithm - (y - i))
+    term: Doubles = peak * np.exp(i * logarithm - (y - i))
+    return term
 
 
 def _rational(value: fmpq) -> sympy.Rational:

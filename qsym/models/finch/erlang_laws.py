@@ -36,7 +36,7 @@ def cdfs(orders: range, y: arb) -> list[arb]:
 
 
 def _poisson_tail(i: int, term: arb, y: arb) -> arb:
-    """The sum of the Poisson probabilities from ``term``, that of i > y, with a geometric bound on the rest."""
+    """Poisson probabilities summed from ``term``, that of i > y, with a geometric bound on the rest."""
     total, negligible = arb(0), term.upper() * arb(2) ** -ctx.prec
     while term.upper() > negligible:
         total += term

@@ -10,11 +10,13 @@ import sympy
 from qsym.core.errors import ApproximationWarning, DomainError, InputError
 from qsym.core.formula import Formula
 from qsym.core.numbers import to_exact
+from qsym.core.tabular import Table
 from qsym.formulas import finch_rules as formulas
 from qsym.models.finch.inputs import count, not_negative, positive
 
 # The rules rest on (7), which is a limit of many departures for each server.
 _LEAST_CUSTOMERS_A_SERVER = 2
+_TARGETS = {"max_wait": "mean wait", "deadline": "deadline", "both": "both"}
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,25 @@ class RuleStaffing:
 
     servers: int
     rules: tuple[Rule, ...]
+
+    def latex(self) -> str:
+        """The rules' answers as a table."""
+        return self._table().latex()
+
+    def _table(self) -> Table:
+        rows = [
+            (
+                _TARGETS[rule.target],
+                getattr(formulas, rule.formula).source.location,
+                "deciding" if rule.decides else "rougher",
+                rule.fractional_servers,
+                "none is enough" if rule.servers is None else rule.servers,
+            )
+            for rule in self.rules
+        ]
+        noun = "server" if self.servers == 1 else "servers"
+        caption = f"{self.servers} {noun}, by the rules of thumb of Finch (1974), which are approximations"
+        return Table(("target", "rule", "use", "fractional", "servers"), rows, caption, digits=4)
 
 
 def staff_by_rule(

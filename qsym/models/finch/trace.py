@@ -10,6 +10,8 @@ import numpy as np
 
 from qsym.core.errors import DomainError, InputError
 from qsym.core.evaluator import as_doubles
+from qsym.core.numbers import to_fraction
+from qsym.core.tabular import Table
 from qsym.formulas.finch import finch_extra_wait
 from qsym.formulas.finch_rules import finch_servers_to_cut_wait
 from qsym.models.finch.inputs import count
@@ -36,6 +38,11 @@ class Replay:
     idle_share: float | None
     is_standard: bool
     waits: Doubles = field(repr=False)
+
+    def latex(self) -> str:
+        """The waits in summary, as a table."""
+        row = (self.servers, self.mean_wait, self.late_wait, self.longest_wait, self.share_delayed)
+        return Table(("servers", "mean wait", "late wait", "longest", "delayed"), [row]).latex()
 
 
 def replay(arrivals: Any, services: Any, servers: Any) -> Replay:
@@ -89,9 +96,10 @@ class Trace:
     def _idle_share(self, starts: Doubles, k: int) -> float | None:
         if self.customers <= k:
             return None
-        # Customer k + m takes the server that the mth departure frees.
-        freed = np.sort(starts + self._services)[: self.customers - k]
-        idle = float((starts[k:] - np.maximum(freed, starts[k - 1])).sum())
+        # Customer k + m takes the server that the mth departure frees; the last k servers freed get no one.
+        freed = np.maximum(np.sort(starts + self._services), starts[k - 1])
+        taken = np.append(starts[k:], [starts[-1]] * k)
+        idle = float(np.maximum(taken - freed, 0).sum())
         return idle / (k * float(starts[-1] - starts[k - 1])) if idle else 0.0
 
     def late_wait_by_rule(self, base: Replay, servers: int) -> float:
@@ -108,7 +116,9 @@ class Trace:
             return base.servers
         waits = (base.late_wait, late_wait, self.service_mean, self.service_variance)
         try:
-            return math.ceil(finch_servers_to_cut_wait.exact(self.late_place, base.servers, *waits))
+            return math.ceil(
+                to_fraction(finch_servers_to_cut_wait.exact(self.late_place, base.servers, *waits))
+            )
         except DomainError:
             return None
 

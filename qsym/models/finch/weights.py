@@ -4,7 +4,8 @@ Phases end in a Poisson stream, each at a server chosen uniformly. At the nth de
 ended, where J, the phases done of the k - 1 other services, is at most (k - 1)(r - 1). For any t > 0,
 with p_i = t^i e^-t / i!,
 
-    P(N = nr + J) = [z^(n-1) y^J] (Σ_m p_(mr+r-1) z^m) (Σ_i p_i z^(i div r) y^(i mod r))^(k-1) / Poisson(N-1; kt).
+    Poisson(N - 1; kt) P(N = nr + J)
+        = [z^(n-1) y^J] (Σ_m p_(mr+r-1) z^m) (Σ_i p_i z^(i div r) y^(i mod r))^(k-1).
 
 This groups the r^(k-1) terms of Finch's (54) by J, and has positive terms only.
 """
