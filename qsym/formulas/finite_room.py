@@ -92,7 +92,7 @@ mmsm_wait_tail = Formula(
     _loss * _late / _admitted,
     parameters=(*_PARAMETERS, service_rate, time),
     source=_SOURCE,
-    summary="Probability that an admitted customer waits longer than t in the M/M/s queue with m waiting places.",
+    summary="Probability that an admitted customer waits longer than t, with m waiting places.",
     symbol=r"P_{\mathrm{w},>}",
     display=_loss * Sum(_ratio**k * uppergamma(k + 1, _ends) / factorial(k), (k, 0, m - 1)) / _admitted,
 )
