@@ -1,0 +1,271 @@
+"""The constructs of LaTeX that have a grammar of their own: sums, integrals, limits, derivatives, cases."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from qsym.proof.latex_letters import read_letter, starts_letter
+from qsym.proof.latex_sets import condition_list
+from qsym.proof.latex_tokens import BRACKETS, Token
+from qsym.proof.latex_trees import call, joined, number
+from qsym.proof.syntax import Node
+
+if TYPE_CHECKING:
+    from qsym.proof.latex_reader import Reader
+
+_NAMED = (r"\exp", r"\log", r"\ln", r"\sin", r"\cos", r"\tan", r"\arctan")
+
+
+def _variable(reader: "Reader") -> Node:
+    letter = read_letter(reader)
+    if letter.is_plain and letter.name in ("e", "pi"):
+        raise reader.error(f"{letter.name} is a constant, so nothing can run over it.", letter)
+    return reader.variable(letter)
+
+
+def _scripts(reader: "Reader", lower: Callable[[], Any], example: str) -> tuple[Any, Node]:
+    """The two limits of an operator, in either order."""
+    upper = reader.argument() if reader.take("^") else None
+    if not reader.take("_"):
+        raise reader.error(f"Give both limits, as in {example}.")
+    below = lower()
+    if upper is None and not reader.take("^"):
+        raise reader.error(f"Give both limits, as in {example}.")
+    return below, upper or reader.argument()
+
+
+def _body(reader: "Reader", variable: Node, scope_matters: bool) -> Node:
+    """The rest of the term. ``scope_matters`` if a last factor without the variable could stand outside."""
+    sign = reader.take("-")
+    factors = reader.factors()
+    uses = [reader.scopes.may_use(factor, variable.value) for factor in factors]
+    if scope_matters and any(uses) and not uses[-1]:
+        stray = factors[len(uses) - uses[::-1].index(True)]
+        raise reader.error(
+            f"Is this inside the operator over {variable.value} or after it? Use brackets.", stray
+        )
+    reader.open_variables.append(variable)
+    body = joined("mul", factors)
+    return Node("neg", (body,), position=sign.position) if sign else body
+
+
+def _over_range(reader: "Reader", sign: Token) -> Node:
+    is_divisor = reader.index > 1 and reader.sees("/", index=reader.index - 2)
+    example = f"{sign.text}_{{k=0}}^{{n}}"
+
+    def start() -> tuple[Node, Node]:
+        reader.expect("{", f"and the first value, as in {example}")
+        index = _variable(reader)
+        reader.expect("=", f"and the first value, as in {example}")
+        low = reader.sum()
+        reader.expect("}", "after the first value")
+        return index, low
+
+    (index, low), high = _scripts(reader, start, example)
+    body = _body(reader, index, is_divisor or sign.text == r"\prod")
+    return call("sum" if sign.text == r"\sum" else "product", sign, body, index, low, high)
+
+
+def is_differential(reader: "Reader", index: int) -> bool:
+    token = reader.at(index)
+    return token.kind in ("letter", "word") and token.text == "d" and starts_letter(reader.at(index + 1))
+
+
+def _integral(reader: "Reader", sign: Token) -> Node:
+    is_divisor = reader.index > 1 and reader.sees("/", index=reader.index - 2)
+    low, high = _scripts(reader, reader.argument, r"\int_{0}^{1}")
+    if reader.sees(r"\frac") and (short := _differential_on_top(reader)):
+        return call("integral", sign, *short, low, high)
+    reader.integrals += 1
+    body = number(1, sign) if is_differential(reader, reader.index) else reader.sum()
+    reader.integrals -= 1
+    if not is_differential(reader, reader.index):
+        raise reader.error("This integral needs a differential, such as dx, at its end.", sign)
+    reader.advance()
+    variable = _variable(reader)
+    if reader.sees("^", "!") or (reader.is_juxtaposed() and (is_divisor or body.position == sign.position)):
+        raise reader.error("Is this inside the integral or after it? Use brackets.")
+    return call("integral", sign, body, variable, low, high)
+
+
+def _differential_on_top(reader: "Reader") -> tuple[Node, Node] | None:
+    """The integrand and variable in ``\\frac{dx}{1 + x}``."""
+    start = reader.index
+    if not (
+        reader.sees("{", index=start + 1)
+        and is_differential(reader, start + 2)
+        and reader.sees("}", index=start + 4)
+    ):
+        return None
+    reader.index += 3
+    variable = _variable(reader)
+    reader.advance()
+    integrand = Node("inv", (reader.argument(),), position=reader.at(start).position)
+    if reader.is_juxtaposed():
+        raise reader.error("Is this inside the integral or after it? Put the differential last.")
+    return integrand, variable
+
+
+def _limit(reader: "Reader", sign: Token) -> Node:
+    purpose = r"as in \lim_{x \to 0}"
+    reader.expect("_", purpose)
+    reader.expect("{", purpose)
+    variable = _variable(reader)
+    arrow = reader.take(r"\downarrow", r"\searrow", r"\uparrow", r"\nearrow") or reader.expect(
+        r"\to", purpose
+    )
+    side = {r"\to": "", r"\downarrow": "+", r"\searrow": "+"}.get(arrow.text, "-")
+    # A sign at the end gives the side. It is taken out first, or 0^+ would be read as a positive part.
+    end = max(reader.outermost(reader.index - 1))
+    for form in (["^", "{", "+", "}"], ["^", "{", "-", "}"], ["^", "+"], ["^", "-"], ["+"], ["-"]):
+        if (
+            not side
+            and [token.text for token in reader.tokens[end - len(form) : end]] == form
+            and end - len(form) > reader.index
+        ):
+            side = "+" if "+" in form else "-"
+            del reader.tokens[end - len(form) : end]
+    point = reader.sum()
+    reader.expect("}", "after the point")
+    if side:
+        point = Node("side", (point,), side, point.position)
+    return call("limit", sign, _body(reader, variable, scope_matters=False), variable, point)
+
+
+def derivative(reader: "Reader", sign: Token) -> Node | None:
+    """``\\frac{d}{dx} f`` or ``\\frac{\\partial^2 f}{\\partial x \\partial y}``; None for any other fraction."""
+
+    def is_d(index: int) -> bool:
+        return reader.at(index).text in ("d", r"\partial") and reader.at(index).kind != "name"
+
+    lower = reader.after_argument(reader.index)
+    if not (
+        reader.sees("{") and is_d(reader.index + 1) and reader.sees("{", index=lower) and is_d(lower + 1)
+    ):
+        return None
+    if not starts_letter(reader.at(lower + 2)):
+        return None
+    reader.index += 2
+    order = _order(reader)
+    body = None if reader.sees("}") else joined("mul", reader.factors())
+    reader.expect("}", "to end the top of this derivative; put a sum in brackets")
+    reader.advance()
+    steps = []
+    while is_d(reader.index):
+        reader.advance()
+        steps.append((_variable(reader), _order(reader)))
+    reader.expect("}", "to end the bottom of this derivative")
+    if order != sum(count for _, count in steps):
+        raise reader.error("The orders above and below the line differ.", sign)
+    if body is None:
+        first, *rest = factors = reader.factors()
+        if first in reader.bracketed and any(
+            reader.scopes.may_use(f, x.value) for f in rest for x, _ in steps
+        ):
+            raise reader.error(
+                "Is this differentiated too? Put all that is in one pair of brackets.", rest[0]
+            )
+        body = joined("mul", factors)
+    for variable, count in steps:
+        body = call("diff", sign, body, variable, number(count, sign))
+    return body
+
+
+def _order(reader: "Reader") -> int:
+    if not reader.take("^"):
+        return 1
+    order = reader.argument()
+    if order.head != "number" or not order.value.isdigit() or len(order.value) > 3:
+        raise reader.error("The order of a derivative must be a small whole number.", order)
+    return int(order.value)
+
+
+def _cases(reader: "Reader", sign: Token) -> Node:
+    arguments = []
+    while True:
+        arguments.append(reader.sum())
+        reader.take(",", ";")
+        reader.expect("&", "and then the condition of this case")
+        is_last = reader.take("otherwise")
+        if not is_last:
+            reader.take("for")
+            arguments.append(joined("and", condition_list(reader)))
+        reader.take(",", ";", ".")
+        has_break = reader.take(r"\\")
+        if reader.take(r"\end"):
+            return call("piecewise", sign, *arguments)
+        if is_last or not has_break:
+            raise reader.error(
+                "Expected the end of the cases." if is_last else r"Expected \\ before the next case."
+            )
+
+
+def binomial(reader: "Reader", sign: Token) -> Node:
+    """With a list below, a multinomial coefficient."""
+    top = reader.argument(splits_digits=True)
+    if brace := reader.take("{"):
+        parts = reader.listed(",")
+        reader.close(brace, "}")
+    else:
+        parts = [reader.argument()]
+    if len(parts) == 1:
+        return call("binomial", sign, top, parts[0])
+    divisors = (Node("inv", (call("factorial", sign, part),), position=sign.position) for part in parts)
+    return Node("mul", (call("factorial", sign, top), *divisors), position=sign.position)
+
+
+def _kummer(a: sympy.Expr, b: sympy.Expr, z: sympy.Expr) -> sympy.Expr:
+    return sympy.hyper([a], [b], z)
+
+
+def hypergeometric(reader: "Reader", sign: Token) -> Node:
+    """``{}_1F_1(a; b; z)``, after its empty braces."""
+    start = reader.index
+    while reader.index < start + 9 and not reader.sees(*BRACKETS) and reader.next.kind != "end":
+        reader.advance()
+    if "".join(t.text for t in reader.tokens[start : reader.index] if t.text not in "{}") != "_1F_1":
+        raise reader.error("Of the hypergeometric functions, only {}_1F_1(a; b; z) is read.", sign)
+    arguments = reader.arguments()
+    if len(arguments) != 3:
+        raise reader.error("{}_1F_1(a; b; z) takes three arguments.", sign)
+    return Node("apply", arguments, _kummer, sign.position)
+
+
+def named_function(reader: "Reader", name: str, sign: Token) -> Node:
+    """``\\log(x)``, ``\\log x``, ``\\log_2 x``, ``\\sin^2 x`` and the like."""
+    base = reader.argument() if name == "log" and reader.take("_") else None
+    exponent = reader.argument() if reader.take("^") else None
+    opening = reader.index + reader.sees("{")
+    is_wrapped = reader.sees("{") and max(reader.outermost(opening), default=0) + 2 == reader.after_argument(
+        reader.index
+    )
+    if reader.sees(*BRACKETS) or (is_wrapped and reader.sees(*BRACKETS, index=opening)):
+        arguments = reader.arguments()
+        if reader.sees("^", "!") and name not in ("min", "max"):
+            raise reader.error(f"Does this apply to the argument or to the value of {name}? Use brackets.")
+    elif name in ("min", "max"):
+        raise reader.error(f"Give the arguments of {name} as a list in brackets.")
+    else:
+        arguments = (reader.power(),)
+        if reader.sees("/", r"\cdot", "*") or (reader.is_juxtaposed() and not reader.sees(*_NAMED)):
+            if not reader.sees(*_NAMED, index=reader.index + 1) or reader.is_juxtaposed():
+                raise reader.error(f"Is this part of the argument of {name}? Use brackets.")
+    if name == "tan":
+        value = _ratio(call("sin", sign, *arguments), call("cos", sign, *arguments))
+    else:
+        value = call(name, sign, *arguments)
+    return reader.function_power(_ratio(value, call("log", sign, base)) if base else value, exponent)
+
+
+def _ratio(top: Node, bottom: Node) -> Node:
+    return joined("mul", [top, Node("inv", (bottom,), position=bottom.position)])
+
+
+READERS: dict[str, Callable[["Reader", Token], Node]] = {
+    r"\sum": _over_range,
+    r"\prod": _over_range,
+    r"\int": _integral,
+    r"\lim": _limit,
+    r"\begin": _cases,
+}
