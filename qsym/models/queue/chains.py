@@ -102,7 +102,7 @@ def geometric_terms(row: Floats, ratio: Floats, powers: Sequence[int]) -> list[F
 
 
 def check_mean(computed: float, expected: float) -> None:
-    """Little's law gives the mean number of busy or idle servers; its error tracks that of every measure."""
+    """Little's law gives the mean number of busy or idle servers; its error tracks that of the rest."""
     if not abs(computed - expected) <= 2e-9 * expected:
         raise too_close_to_capacity()
 

@@ -120,8 +120,8 @@ class _Walk:
         return convolve(tails[:, None, :], counts)[len(counts) - 1 : len(tails), 0]
 
     def wait_tail(self, t: Fraction) -> float:
-        """Franx (2001): with k = floor(t) + 1, a customer waits longer than t just when the queue of k - t
-        earlier and the arrivals since then number at least kn."""
+        """Franx (2001): with k = floor(t) + 1, a customer waits longer than t just when the queue of
+        k - t earlier and the arrivals since then number at least kn."""
         k = math.floor(t) + 1
         counts = self.counts if k - t == 1 else self.counter.over(max(float(k - t), 1e-100))
         rates = self.counter.batch_rates[::-1]

@@ -16,7 +16,7 @@ NEGLIGIBLE = 1e-150
 
 
 class Counter:
-    """Series of up to ``length`` entries. Arrivals of one instant are a batch, and instant phases are gone."""
+    """Series of up to ``length`` entries. Instant phases are gone: their arrivals form batches."""
 
     def __init__(self, arrivals: Arrivals, length: int) -> None:
         timed, instant = arrivals.is_timed > 0, arrivals.is_timed == 0

@@ -9,9 +9,10 @@ from qsym.models.queue.crommelin import CrommelinSolver
 from qsym.models.queue.families import Deterministic, Exponential
 from qsym.models.queue.law import NoExactMethodError
 from qsym.models.queue.markov import MarkovSolver
+from qsym.models.queue.periodic import PeriodicSolver
 from qsym.models.queue.phase_chain import PhaseSolver
 from qsym.models.queue.pools import sources_of
-from qsym.models.queue.processes import BareSCV
+from qsym.models.queue.processes import BareSCV, DeterministicBatch
 from qsym.models.queue.results import ExactResult
 from qsym.models.queue.setting import Setting
 from qsym.models.queue.solver import OTHER_METHODS, Solver
@@ -47,7 +48,7 @@ def _method_for(setting: Setting) -> type[Solver]:
         return MarkovSolver
     if isinstance(arrival, BareSCV) or isinstance(service, BareSCV):
         raise NoExactMethodError(
-            "An SCV alone does not fix a distribution, so there is no exact solution and nothing to simulate. "
+            "An SCV alone does not fix a distribution, so it cannot be solved or simulated. "
             "Name a distribution, such as erlang:K or h2:SCV, or use the approximation."
         )
     has_phases = sources_of(arrival)[0]._phase_count > 0
@@ -57,6 +58,8 @@ def _method_for(setting: Setting) -> type[Solver]:
         return CrommelinSolver if arrival._is_exponential else ConstantServiceSolver
     if has_phases and service._phase_count:
         return PhaseSolver
+    if service._is_exponential and isinstance(arrival, Deterministic | DeterministicBatch):
+        return PeriodicSolver
     raise NoExactMethodError(
         f"There is no exact method for {arrival} arrivals with {service} service and "
         f"{'an unlimited' if room is None else 'a finite'} waiting room. {OTHER_METHODS}"

@@ -8,20 +8,23 @@ import numpy as np
 import sympy
 from flint import arb, ctx
 
-import qsym
 from qsym.core.errors import InputError, LimitError
-from qsym.models.queue.law import Phases, RenewalLaw, shape_parameter, short_text, whole_number
+from qsym.formulas import diffusion_variability as formulas
+from qsym.models.queue.law import (
+    ClosedFormEta,
+    FormulaAt,
+    Phases,
+    RenewalLaw,
+    closed_form,
+    shape_parameter,
+    typed,
+    whole_number,
+)
 from qsym.models.queue.transforms import AtomTransform, Floats, Transform, quadrature_transform
 from qsym.special.balls import to_ball
 
 MAX_LOGNORMAL_BITS = 1500
-
-
-def closed_form(name: str, *arguments: sympy.Expr) -> sympy.Expr:
-    """A catalogue formula at symbols or exact numbers."""
-    formula = qsym.catalog[name]
-    is_symbolic = any(argument.free_symbols for argument in arguments)
-    return formula(*arguments) if is_symbolic else formula.exact(*arguments)
+LONGEST_EXPANDED_SHAPE = 1000  # past it the exact eta has many hundreds of digits, so it is a float
 
 
 def _positive(value: Any, name: str) -> sympy.Expr:
@@ -54,7 +57,7 @@ class Deterministic(RenewalLaw):
         return "det"
 
 
-class _GammaLaw(RenewalLaw):
+class _GammaLaw(ClosedFormEta, RenewalLaw):
     def __init__(self, shape: sympy.Expr) -> None:
         self._shape = shape
         self._is_exponential = shape == 1
@@ -65,8 +68,12 @@ class _GammaLaw(RenewalLaw):
         return 1 / self._shape
 
     @property
-    def eta(self) -> sympy.Expr:
-        return closed_form("eta_gamma", self._shape)
+    def eta(self) -> Any:
+        is_long = self._shape.is_number and self._shape > LONGEST_EXPANDED_SHAPE
+        return self._eta_as_double() if is_long else super().eta
+
+    def _eta_formula(self) -> FormulaAt:
+        return formulas.gamma_eta, (self._shape,)
 
     def _sample(self, rng: np.random.Generator, size: int) -> Floats:
         shape = float(self._shape)
@@ -119,10 +126,10 @@ class Gamma(_GammaLaw):
         return (self.scv,)
 
     def __str__(self) -> str:
-        return f"gamma:{short_text(self.scv)}"
+        return f"gamma:{typed(self.scv)}"
 
 
-class H2(RenewalLaw):
+class H2(ClosedFormEta, RenewalLaw):
     """A mixture of two exponentials with the given SCV.
 
     With ``fit="balanced"`` each contributes half of the mean (``h2:SCV``). With ``fit="gamma"`` the third
@@ -142,20 +149,23 @@ class H2(RenewalLaw):
     def scv(self) -> sympy.Expr:
         return self._scv
 
-    @property
-    def eta(self) -> sympy.Expr:
-        return closed_form("eta_h2" if self._fit == "balanced" else "eta_h2_gamma", self._scv)
+    def _eta_formula(self) -> FormulaAt:
+        if self._fit == "balanced":
+            return formulas.balanced_h2_eta, (self._scv,)
+        (_, rare), (fast, slow) = self._branches(self._scv)
+        return formulas.h2_eta, (rare, slow, fast)
 
     def _key(self) -> tuple[Hashable, ...]:
         return (self._scv,) if self._fit == "balanced" else (self._scv, self._fit)
 
     def _branches(self, scv: Any) -> tuple[tuple[Any, Any], tuple[Any, Any]]:
-        """The probabilities and the rates, for a float or a ball. No small one comes from a subtraction."""
+        """The probabilities and the rates, in any arithmetic. No small one comes from a subtraction."""
+        half = sympy.S.Half if isinstance(scv, sympy.Expr) else 0.5
         if self._fit == "balanced":
-            likely = (1 + ((scv - 1) / (scv + 1)) ** 0.5) / 2
+            likely = (1 + ((scv - 1) / (scv + 1)) ** half) / 2
             rare = 1 / (2 * (scv + 1) * likely)
             return (likely, rare), (2 * likely, 2 * rare)
-        fast = 2 + 2 * ((scv - 0.5) / (scv + 1)) ** 0.5
+        fast = 2 + 2 * ((scv - half) / (scv + 1)) ** half
         slow = 6 / ((scv + 1) * fast)
         rare = slow * (fast - 1) / (fast - slow)
         return (1 - rare, rare), (fast, slow)
@@ -173,10 +183,10 @@ class H2(RenewalLaw):
         return Transform(lambda s: likely * fast / (fast + s) + rare * slow / (slow + s))
 
     def __str__(self) -> str:
-        return f"{'h2' if self._fit == 'balanced' else 'h2gamma'}:{short_text(self._scv)}"
+        return f"{'h2' if self._fit == 'balanced' else 'h2gamma'}:{typed(self._scv)}"
 
 
-class H2Star(RenewalLaw):
+class H2Star(ClosedFormEta, RenewalLaw):
     """Exponential with probability ``p``, and otherwise 0: ``h2star:P``."""
 
     _phase_count = 1
@@ -187,11 +197,10 @@ class H2Star(RenewalLaw):
 
     @property
     def scv(self) -> sympy.Expr:
-        return closed_form("h2star_scv", self._p)
+        return closed_form(formulas.h2star_scv, self._p)
 
-    @property
-    def eta(self) -> sympy.Expr:
-        return closed_form("eta_h2star", self._p)
+    def _eta_formula(self) -> FormulaAt:
+        return formulas.h2star_eta, (self._p,)
 
     def _key(self) -> tuple[Hashable, ...]:
         return (self._p,)
@@ -209,10 +218,10 @@ class H2Star(RenewalLaw):
         return Transform(lambda s: 1 - p * s / (p + s))
 
     def __str__(self) -> str:
-        return f"h2star:{short_text(self._p)}"
+        return f"h2star:{typed(self._p)}"
 
 
-class Lognormal(RenewalLaw):
+class Lognormal(ClosedFormEta, RenewalLaw):
     """The lognormal distribution with the given SCV: ``lognormal:SCV``."""
 
     def __init__(self, scv: Any) -> None:
@@ -222,9 +231,8 @@ class Lognormal(RenewalLaw):
     def scv(self) -> sympy.Expr:
         return self._scv
 
-    @property
-    def eta(self) -> sympy.Expr:
-        return closed_form("eta_lognormal", self._scv)
+    def _eta_formula(self) -> FormulaAt:
+        return formulas.lognormal_eta, (self._scv,)
 
     def _key(self) -> tuple[Hashable, ...]:
         return (self._scv,)
@@ -264,10 +272,10 @@ class Lognormal(RenewalLaw):
         )
 
     def __str__(self) -> str:
-        return f"lognormal:{short_text(self._scv)}"
+        return f"lognormal:{typed(self._scv)}"
 
 
-class Pareto(RenewalLaw):
+class Pareto(ClosedFormEta, RenewalLaw):
     """The law with tail (1 + x/(shape - 1))^-shape: ``pareto:SHAPE``. Its variance is infinite up to 2."""
 
     def __init__(self, shape: Any) -> None:
@@ -276,11 +284,10 @@ class Pareto(RenewalLaw):
 
     @property
     def scv(self) -> sympy.Expr:
-        return sympy.Piecewise((self._shape / (self._shape - 2), self._shape > 2), (sympy.oo, True))
+        return closed_form(formulas.pareto_scv, self._shape)
 
-    @property
-    def eta(self) -> sympy.Expr:
-        return closed_form("eta_pareto", self._shape)
+    def _eta_formula(self) -> FormulaAt:
+        return formulas.pareto_eta, (self._shape,)
 
     def _key(self) -> tuple[Hashable, ...]:
         return (self._shape,)
@@ -295,4 +302,4 @@ class Pareto(RenewalLaw):
         return transform
 
     def __str__(self) -> str:
-        return f"pareto:{short_text(self._shape)}"
+        return f"pareto:{typed(self._shape)}"

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -12,10 +11,12 @@ import numpy as np
 import sympy
 
 from qsym.core.errors import DomainError, InputError, LimitError
-from qsym.core.numbers import to_exact, to_fraction
+from qsym.core.formula import Formula
+from qsym.core.numbers import short_text, to_exact, to_fraction
 from qsym.models.queue.transforms import Floats, Transform
 
 Draw = Callable[[int], Floats]
+FormulaAt = tuple[Formula, tuple[sympy.Expr, ...]]
 
 # Bounds on the size of a parameter, which keep every rate and probability well inside a double.
 SMALLEST_PARAMETER = Fraction(1, 10**12)
@@ -65,6 +66,9 @@ class Distribution(ABC):
     def _stream(self, rng: np.random.Generator) -> Draw:
         """A function that gives the next so many times, scaled to mean 1."""
 
+    def _eta_as_double(self) -> float:
+        return float(self.eta)
+
     def _phases(self) -> Phases:
         raise NoExactMethodError(f"{self} is not of phase type.")
 
@@ -95,6 +99,27 @@ class RenewalLaw(Distribution):
         return partial(self._sample, rng)
 
 
+class ClosedFormEta(Distribution):
+    """A distribution whose eta is in the catalogue."""
+
+    @abstractmethod
+    def _eta_formula(self) -> FormulaAt: ...
+
+    @property
+    def eta(self) -> sympy.Expr:
+        formula, arguments = self._eta_formula()
+        return closed_form(formula, *arguments)
+
+    def _eta_as_double(self) -> float:
+        formula, arguments = self._eta_formula()
+        return float(formula(*map(float, arguments)))
+
+
+def closed_form(formula: Formula, *arguments: sympy.Expr) -> sympy.Expr:
+    is_rational = all(argument.is_Rational for argument in arguments)
+    return formula.exact(*arguments) if is_rational else formula(*arguments)
+
+
 def shape_parameter(value: Any, name: str, holds: Callable[[Any], Any], condition: str) -> sympy.Expr:
     """``value`` as an exact number that meets the condition, or as an expression that may."""
     if isinstance(value, sympy.Expr) and value.free_symbols:
@@ -103,7 +128,7 @@ def shape_parameter(value: Any, name: str, holds: Callable[[Any], Any], conditio
         return value
     number = to_fraction(value, name)
     if not holds(number):
-        raise DomainError(f"{name} must be {condition}, not {short_text(number)}.")
+        raise DomainError(f"{name} must be {condition}, not {typed(number)}.")
     check_size(number, name)
     return to_exact(number)
 
@@ -118,25 +143,18 @@ def whole_number(value: Any, name: str, least: int, most: int = LARGEST_PARAMETE
     if number > most:
         raise LimitError(f"{name} is above the limit of {most:,}.")
     if number.denominator != 1 or number < least:
-        raise DomainError(f"{name} must be a whole number of at least {least}, not {short_text(number)}.")
+        raise DomainError(f"{name} must be a whole number of at least {least}, not {typed(number)}.")
     return int(number)
 
 
-def short_text(number: Any) -> str:
-    """A number as people write it: 22.5 rather than 45/2, but 1/3 rather than 0.3333."""
-    if not isinstance(number, Fraction | sympy.Rational):
-        return str(number)
-    top, bottom = int(number.numerator), int(number.denominator)
-    if max(abs(top), bottom) > 10**40:
-        return f"{Decimal(top) / Decimal(bottom):.17g}"
-    if bottom > 1 and Fraction(decimal := repr(top / bottom)) == Fraction(top, bottom):
-        return decimal
-    return str(Fraction(top, bottom))
+def typed(value: Any) -> str:
+    """A number or expression as people write it: 22.5 rather than 45/2, but 1/3 rather than 0.3333."""
+    return short_text(to_exact(value) if isinstance(value, Fraction) else value)
 
 
 def literal(value: Any) -> str:
     """``value`` as an argument in Python source."""
     if isinstance(value, Fraction | sympy.Rational):
-        text = short_text(value)
+        text = typed(value)
         return repr(text) if "/" in text else text
     return repr(value)

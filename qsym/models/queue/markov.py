@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 from flint import arb
 
+from qsym.core.enclosure import compile_enclosure
+from qsym.core.formula import Formula
+from qsym.formulas.erlang import erlang_c, mmsm_blocking
 from qsym.models.queue.solver import Counts, Solver, certain_floats
 from qsym.models.queue.transforms import Floats
 from qsym.special.balls import to_ball
@@ -17,9 +20,10 @@ class MarkovSolver(Solver):
 
     def _full_house(self) -> arb:
         """The probability that all servers are busy and nobody waits."""
-        n, a = arb(self.setting.servers), to_ball(self.setting.load)
-        loss = (n * a.log() - a).exp() / a.gamma_upper(n + 1)
-        return loss / (1 + loss * (self._geometric_sum(self._places()) - 1))
+        n, a, m = self.setting.servers, self.setting.load, self.setting.room
+        if m is None:
+            return _enclosure(erlang_c, n, a) * to_ball(1 - a / n)
+        return _enclosure(mmsm_blocking, n, a, m) / to_ball(a / n) ** m
 
     def _places(self) -> int | None:
         return None if self.setting.room is None else self.setting.room + 1
@@ -79,6 +83,10 @@ class MarkovSolver(Solver):
             ]
 
         return np.array(certain_floats(compute, "the number present"))
+
+
+def _enclosure(formula: Formula, *values: int | Fraction) -> arb:
+    return to_ball(compile_enclosure(formula.symbols, formula.expr)(*map(to_ball, values)))
 
 
 def _poisson_below(count: int, mean: Fraction) -> arb:

@@ -23,7 +23,7 @@ UNDERFLOW = -760.0  # the logarithm of a probability that is 0 in doubles
 def phase_wait_tail(
     servers: Pool, full: Floats, seen: Floats, ratio: Floats | None, times: Sequence[float]
 ) -> list[float]:
-    """P(W > t), where admitted arrivals find j waiting as ``full[j] @ seen``, or ``full[0] @ ratio^j @ seen``."""
+    """P(W > t). Admitted arrivals find j waiting as ``full[j] @ seen``, or ``full[0] @ ratio^j @ seen``."""
     atom, initial = servers.phases.atom, servers.phases.initial
     # Those ahead whose service takes no time delay nobody, so they are thinned out of the queue.
     pool = Pool(replace(servers.phases, initial=initial / initial.sum(), atom=0.0), servers.size)
@@ -68,8 +68,8 @@ def _thinned(found: Floats, atom: float) -> Floats:
 def _log_tails(
     state: Floats, step: Callable[[Floats], Floats], weights: Floats, steps: float, cost: float
 ) -> tuple[Floats, float]:
-    """The logarithm of the probability of still waiting after 0, 1, 2, ... steps, and its increment from there
-    on: -inf if later steps do not matter."""
+    """The logarithm of the probability of still waiting after 0, 1, 2, ... steps, and its increment from
+    there on: -inf if later steps do not matter."""
     logs: list[float] = []
     tail = weights @ state.sum(axis=1)
     while tail > 0:

@@ -8,8 +8,17 @@ import sympy
 
 from qsym.core.errors import DomainError, InputError
 from qsym.core.numbers import to_exact
-from qsym.models.queue.families import Deterministic, closed_form
-from qsym.models.queue.law import Distribution, Draw, shape_parameter, short_text, whole_number
+from qsym.formulas.diffusion_variability import balanced_h2_eta, interpolated_eta
+from qsym.models.queue.families import Deterministic
+from qsym.models.queue.law import (
+    ClosedFormEta,
+    Distribution,
+    Draw,
+    FormulaAt,
+    shape_parameter,
+    typed,
+    whole_number,
+)
 from qsym.models.queue.transforms import Floats
 
 MAX_BATCH = 1_000_000
@@ -62,7 +71,7 @@ class DeterministicBatch(_ArrivalProcess):
         return draw
 
     def __str__(self) -> str:
-        return f"batch:{self._size}" + ("" if self._gap == USUAL_GAP else f":{short_text(self._gap)}")
+        return f"batch:{self._size}" + ("" if self._gap == USUAL_GAP else f":{typed(self._gap)}")
 
 
 class Superposition(_ArrivalProcess):
@@ -120,7 +129,7 @@ class Superposition(_ArrivalProcess):
         return f"superposition:{self._count}:{self._source}"
 
 
-class BareSCV(Distribution):
+class BareSCV(ClosedFormEta):
     """Variability known only as an SCV, which is enough for the approximation alone: ``scv:SCV``.
 
     ``eta`` is a guess: Whitt's (2004) interpolation up to an SCV of 1, and that of the balanced H2 above.
@@ -136,11 +145,10 @@ class BareSCV(Distribution):
     def scv(self) -> sympy.Expr:
         return self._scv
 
-    @property
-    def eta(self) -> sympy.Expr:
+    def _eta_formula(self) -> FormulaAt:
         if self._scv == sympy.oo:
             raise DomainError("An infinite SCV says nothing of eta. Give eta, or a law such as pareto:1.5.")
-        return closed_form("eta_interpolation" if self._scv <= 1 else "eta_h2", self._scv)
+        return interpolated_eta if self._scv <= 1 else balanced_h2_eta, (self._scv,)
 
     def _key(self) -> tuple[Hashable, ...]:
         return (self._scv,)
@@ -152,4 +160,4 @@ class BareSCV(Distribution):
         )
 
     def __str__(self) -> str:
-        return f"scv:{short_text(self._scv)}"
+        return f"scv:{typed(self._scv)}"

@@ -11,7 +11,7 @@ import numpy as np
 from qsym.core.errors import DomainError, InputError
 from qsym.core.numbers import number_text, to_fraction
 from qsym.core.tabular import Table
-from qsym.models.queue.law import short_text
+from qsym.models.queue.law import typed
 from qsym.models.queue.setting import Setting
 from qsym.models.queue.solver import Counts, Solver
 from qsym.models.queue.transforms import Floats
@@ -67,7 +67,7 @@ class Result(ABC):
     def _scaled_time(self, t: Any) -> Fraction:
         time = to_fraction(t, "t")
         if not 0 <= time <= LONGEST_TIME * self._setting.service_time:
-            raise DomainError(f"t must be from 0 to 1e18 mean service times, not {short_text(time)}.")
+            raise DomainError(f"t must be from 0 to 1e18 mean service times, not {typed(time)}.")
         return time / self._setting.service_time
 
     def _table(self) -> Table:

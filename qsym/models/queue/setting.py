@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from qsym.models.queue.law import Distribution, short_text
+from qsym.models.queue.law import Distribution, typed
 
 
 @dataclass(frozen=True)
@@ -32,5 +32,5 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _rounded(number: Fraction) -> str:
-    text = short_text(number)
+    text = typed(number)
     return text if len(text) <= 14 else f"{float(number):.10g}"

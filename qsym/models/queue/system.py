@@ -8,8 +8,10 @@ import sympy
 
 from qsym.core.errors import DomainError, InputError
 from qsym.core.numbers import to_exact, to_fraction
-from qsym.models.queue import exact
-from qsym.models.queue.law import Distribution, check_size, literal, short_text, whole_number
+from qsym.models.queue import approximation, exact, simulation
+from qsym.models.queue.approximation import ApproximateResult
+from qsym.models.queue.estimates import SimulatedResult
+from qsym.models.queue.law import Distribution, check_size, literal, typed, whole_number
 from qsym.models.queue.names import distribution
 from qsym.models.queue.results import ExactResult
 from qsym.models.queue.setting import Setting
@@ -49,7 +51,7 @@ class Queue:
             raise DomainError(f"{setting.service} is an arrival process; service times must be independent.")
         if is_unlimited and setting.load >= setting.servers:
             raise DomainError(
-                f"The queue is unstable: with an unlimited waiting room the load ({short_text(setting.load)}) "
+                f"The queue is unstable: with an unlimited waiting room the load ({typed(setting.load)}) "
                 f"must be below the number of servers ({setting.servers})."
             )
 
@@ -86,6 +88,41 @@ class Queue:
         """
         return exact.solve(self._setting, digits)
 
+    def approximate(
+        self, *, ca2: Any = None, cs2: Any = None, eta: Any = None, weight: Any = 1, beta: str = "servers"
+    ) -> ApproximateResult:
+        """Whitt's (2004) diffusion approximation.
+
+        ``ca2`` and ``cs2`` put bare SCVs in place of the queue's distributions, and ``eta`` replaces the
+        service time's own. ``weight``, from 0 to 1, is how much the service SCV counts in the queue's
+        variability. ``beta`` says whether spare capacity is divided by the root of the ``"servers"`` or of
+        the ``"load"``. An ApproximationWarning tells of a result that cannot be right.
+        """
+        return approximation.approximate(self._setting, ca2, cs2, eta, weight, beta)
+
+    def simulate(
+        self,
+        customers: Any = 1_000_000,
+        *,
+        seed: Any = None,
+        warmup: Any = None,
+        progress: simulation.Progress | None = None,
+    ) -> SimulatedResult:
+        """Estimates from one run of ``customers`` arrivals, in memory that does not grow with their number.
+
+        ``seed`` is an int or a numpy SeedSequence. ``warmup`` arrivals come first and are not counted; by
+        default there are enough for the queue to forget that it began empty. ``progress(done, total)`` is
+        called as the run goes.
+        """
+        return simulation.simulate(self._setting, customers, seed, warmup, progress)
+
+    def sample_path(self, customers: Any = 1000, *, seed: Any = None) -> simulation.SamplePath:
+        """Every arrival, wait and departure of a run that starts empty, and the number present over time."""
+        return simulation.sample_path(self._setting, customers, seed)
+
+    def __str__(self) -> str:
+        return str(self._setting)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Queue) and self._setting == other._setting
 
@@ -111,6 +148,6 @@ def _numeric_law(description: Any) -> Distribution:
 def _positive(value: Any, name: str) -> Fraction:
     number = to_fraction(value, name)
     if number <= 0:
-        raise DomainError(f"{name} must be above 0, not {short_text(number)}.")
+        raise DomainError(f"{name} must be above 0, not {typed(number)}.")
     check_size(number, name)
     return number

@@ -1,0 +1,163 @@
+"""``qsym queue``: the exact queue, the diffusion approximation and a simulation, side by side."""
+
+import sys
+from fractions import Fraction
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from qsym.cli import files
+from qsym.cli.output import DigitsOption, JsonFlag, LatexFlag, at_most_one, progress, report
+from qsym.core.errors import DomainError, InputError, QsymError
+
+if TYPE_CHECKING:
+    from qsym.models.queue.empirical import Observed
+
+EXAMPLES = """
+qsym queue --servers 25 --load 22.5 --arrival h2:4 --service erlang:2 --waiting-room 10
+qsym queue --servers 115 --load 100 --service lognormal:4 --wait 0.1 --simulate --seed 1
+qsym queue --servers 12 --arrival-rate 0.05 --service-file handling.csv --wait 20 --simulate
+"""
+_SERVICE_TIMES = files.Column(
+    "service_time",
+    ("service", "service_times", "duration", "handling_time", "handle_time", "aht", "talk_time"),
+    kind="duration",
+    sole=True,
+)
+_LAWS = (
+    "exp (the default), det, erlang:K, gamma:SCV, h2:SCV, h2gamma:SCV, h2star:P, lognormal:SCV, "
+    "pareto:SHAPE, or a bare SCV."
+)
+
+
+def _option(*names: str, metavar: str, text: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+def command(
+    servers: Annotated[str, _option("--servers", metavar="N", text="The number of servers.")],
+    load: Annotated[str | None, _option("--load", metavar="A", text="The offered load in erlangs.")] = None,
+    arrival_rate: Annotated[
+        str | None,
+        _option("--arrival-rate", metavar="RATE", text="Arrivals in a unit of time, in place of --load."),
+    ] = None,
+    arrival: Annotated[
+        str,
+        _option("--arrival", metavar="LAW", text="As --service; or batch:SIZE or superposition:COUNT:LAW."),
+    ] = "exp",
+    service: Annotated[str | None, _option("--service", metavar="LAW", text=_LAWS)] = None,
+    service_file: Annotated[
+        str | None,
+        _option("--service-file", metavar="FILE", text="Observed service times; - is standard input."),
+    ] = None,
+    service_time: Annotated[
+        str | None,
+        _option(
+            "--service-time", metavar="T", text="The mean service time: by default 1, or the file's mean."
+        ),
+    ] = None,
+    waiting_room: Annotated[
+        str | None, _option("--waiting-room", metavar="M", text="Waiting places: by default unlimited.")
+    ] = None,
+    wait: Annotated[
+        list[str] | None, _option("--wait", metavar="T", text="Add the probability of waiting longer than T.")
+    ] = None,
+    weight: Annotated[
+        str,
+        _option(
+            "--weight", metavar="W", text="Weight of the service SCV in the approximation: by default 1."
+        ),
+    ] = "1",
+    simulate: Annotated[bool, typer.Option("--simulate", help="Add a simulation.")] = False,
+    customers: Annotated[
+        str | None, _option("--customers", metavar="N", text="Simulate N customers: by default a million.")
+    ] = None,
+    seed: Annotated[int | None, _option("--seed", metavar="N", text="Simulate with this seed.")] = None,
+    digits: DigitsOption = None,
+    encoding: files.EncodingOption = None,
+    separator: files.SeparatorOption = None,
+    decimal: files.DecimalOption = None,
+    clock: files.ClockOption = None,
+    column: files.ColumnOption = None,
+    as_json: JsonFlag = False,
+    as_latex: LatexFlag = False,
+) -> None:
+    """Compare the exact queue with its approximation, and with a simulation."""
+    from qsym.cli.queue_report import Comparison
+    from qsym.core.numbers import to_fraction
+    from qsym.models.queue.system import Queue
+
+    at_most_one(json=as_json, latex=as_latex)
+    at_most_one(load=load, arrival_rate=arrival_rate)
+    at_most_one(service=service, service_file=service_file)
+    if load is None and arrival_rate is None:
+        raise InputError("Give --load or --arrival-rate.")
+    if not 0 <= to_fraction(weight, "--weight") <= 1:
+        raise DomainError(f"--weight must be from 0 to 1, not {weight}.")
+    reading, observed = files.FileOptions(encoding, separator, decimal, clock, column), None
+    if service_file is not None:
+        observed = _read_service_times(service_file, reading)
+    elif any((encoding, separator, decimal, clock, column)):
+        raise InputError("--encoding, --separator, --decimal, --clock and --column go with --service-file.")
+    if service_time is not None:
+        mean = _duration(service_time, "--service-time")
+    else:
+        mean = to_fraction(1 if observed is None else observed.mean)
+    queue = Queue(
+        arrival=arrival,
+        service=observed or ("exp" if service is None else service),
+        servers=servers,
+        load=load if arrival_rate is None else to_fraction(arrival_rate, "--arrival-rate") * mean,
+        waiting_room=waiting_room,
+        service_time=mean,
+    )
+
+    comparison = Comparison(queue, [_duration(t, "--wait") for t in wait or ()], digits)
+    try:
+        comparison.add("exact", queue.solve(digits=digits))
+    except QsymError as error:
+        if digits is not None:
+            raise
+        comparison.notes.append(str(error))
+    try:
+        comparison.add("approximate", queue.approximate(weight=weight))
+    except DomainError as error:
+        comparison.notes.append(str(error))
+    if simulate or customers is not None or seed is not None:
+        with progress("Simulating") as update:
+            run = queue.simulate(10**6 if customers is None else customers, seed=seed, progress=update)
+        comparison.add("simulated", run)
+    if not comparison.columns:
+        raise InputError(" ".join(comparison.notes))
+    report(comparison.document(), comparison.tables(), as_json=as_json, as_latex=as_latex, digits=digits)
+    for note in comparison.notes:
+        print(f"note: {note}", file=sys.stderr)
+
+
+def _read_service_times(path: str, options: files.FileOptions) -> "Observed":
+    from qsym.models.queue.empirical import Observed
+
+    sheet, name = files.read_sheet(path, [_SERVICE_TIMES], options), _SERVICE_TIMES.name
+    times = sheet.numbers(name)
+    if (impossible := (times < 0) | (times == float("inf"))).any():
+        place = sheet.place(int(impossible.argmax()), name)
+        raise DomainError(
+            f"{place}: a service time must be finite and at least 0, not {times[impossible][0]:g}."
+        )
+    if len(times) < 2 or not times.any():
+        raise DomainError(f"{sheet.name} must hold at least 2 service times, not all of them 0.")
+    return Observed(times)
+
+
+def _duration(text: str, option: str) -> Fraction:
+    """A time as typed: a plain number, or seconds from a form such as 3:20 or 3min."""
+    from qsym.cli.files_cells import CellError, CellReader
+    from qsym.core.numbers import to_fraction
+
+    try:
+        duration = to_fraction(CellReader(option, "duration", ".", "m:ss").read(text), option)
+    except CellError as error:
+        raise InputError(f"{option}: {text[:60]!r} {error}") from None
+    if duration < 0:
+        raise DomainError(f"{option} must not be negative, as {text} is.")
+    return duration
