@@ -9,7 +9,7 @@ from qsym.core.parameter import Condition, Parameter
 from qsym.core.source import Source
 from qsym.formulas.erlang import a, load, mu, s, servers, service_rate, t, time
 from qsym.special.erlang import ErlangB
-from qsym.special.normal import MillsRatio
+from qsym.special.normal import MillsRatio, NormalCDF
 from qsym.special.patience import DelayedAnswer, DelayedWait, EmptyQueueShare
 
 PALM_1957 = Source(
@@ -84,12 +84,37 @@ erlang_a_occupancy = Formula(
     symbol=r"\rho_{\mathrm{A}}",
 )
 
+# Limits for a large load a, with s = a + beta sqrt(a) servers.
+_LIMIT = GARNETT_2002.at("the many-server limit")
+_LIMIT_PARAMETERS = (grade, replace(impatience, at_least=None, above=0))
+_scaled = beta / sqrt(theta)
+
 erlang_a_delay_limit = Formula(
     "erlang_a_delay_limit",
-    1 / (1 + sqrt(theta) * MillsRatio(beta) / MillsRatio(-beta / sqrt(theta))),
-    parameters=(grade, replace(impatience, at_least=None, above=0)),
+    1 / (1 + sqrt(theta) * MillsRatio(beta) / MillsRatio(-_scaled)),
+    parameters=_LIMIT_PARAMETERS,
     kind=Kind.LIMIT,
-    source=GARNETT_2002.at("the many-server limit"),
+    source=_LIMIT,
     summary="Limit of the M/M/s+M delay probability for a large load a and s = a + beta sqrt(a).",
     symbol=r"\alpha_{\mathrm{A}}",
+)
+
+erlang_a_abandon_limit = Formula(
+    "erlang_a_abandon_limit",
+    erlang_a_delay_limit.call(beta, theta) * (sqrt(theta) / MillsRatio(-_scaled) - beta),
+    parameters=_LIMIT_PARAMETERS,
+    kind=Kind.LIMIT,
+    source=_LIMIT,
+    summary="Limit of sqrt(a) times the M/M/s+M abandonment probability, for s = a + beta sqrt(a).",
+    symbol=r"\Delta_{\mathrm{A}}",
+)
+
+erlang_a_wait_tail_limit = Formula(
+    "erlang_a_wait_tail_limit",
+    erlang_a_delay_limit.call(beta, theta) * NormalCDF(-_scaled - sqrt(theta) * t) / NormalCDF(-_scaled),
+    parameters=(*_LIMIT_PARAMETERS, replace(time, meaning="time waited, in mean service times over sqrt(a)")),
+    kind=Kind.LIMIT,
+    source=_LIMIT,
+    summary="Limit of the probability of waiting longer than t/sqrt(a) in M/M/s+M, for s = a + beta sqrt(a).",
+    symbol=r"\alpha_{\mathrm{A},>}",
 )

@@ -1,0 +1,107 @@
+"""``qsym staff --csv``: staffing each interval of a forecast."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from qsym.cli.files import Column, FileOptions, Sheet, read_sheet
+from qsym.cli.output import print_json
+from qsym.cli.staff import answer, in_options
+from qsym.core.errors import DomainError, InputError
+from qsym.core.formula import Kind
+from qsym.core.tabular import Table
+
+_DIGITS = 10
+_DEMAND = (
+    Column(
+        "calls",
+        ("volume", "call_volume", "calls_offered", "offered_calls", "contacts", "arrivals"),
+        required=False,
+    ),
+    Column("load", ("erlangs", "offered_load", "traffic"), required=False),
+    Column(
+        "service_time",
+        ("aht", "handling_time", "handle_time", "average_handling_time", "average_handle_time"),
+        kind="duration",
+        required=False,
+    ),
+)
+#: Read from the file unless the option is given, so that last year's achieved figures can pass through.
+_SETTINGS = (
+    Column("interval_length", kind="duration", required=False, clock=None),
+    *(Column(name, kind="duration", required=False) for name in ("within", "max_wait", "patience")),
+    *(
+        Column(name, required=False)
+        for name in (
+            "service_level",
+            "max_delay_probability",
+            "max_blocking",
+            "max_abandonment",
+            "max_occupancy",
+            "shrinkage",
+            "waiting_room",
+        )
+    ),
+)
+
+
+def staff_forecast(
+    path: str,
+    options: FileOptions,
+    typed: dict[str, Any],
+    laws: dict[str, str],
+    output: str | None,
+    as_json: bool,
+    as_latex: bool,
+) -> None:
+    settings = [column for column in _SETTINGS if column.name.removesuffix("_length") not in typed]
+    sheet = read_sheet(path, [*_DEMAND, *settings], options)
+    columns = {c.name.removesuffix("_length"): sheet.numbers(c.name) for c in settings if c.name in sheet}
+    columns |= _demand(sheet, typed | columns)
+    try:
+        staffing = answer(typed | columns, laws)
+    except InputError as error:
+        if not isinstance(error, DomainError) or error.index is None:
+            raise in_options(error) from None
+        name = "interval_length" if error.parameter == "interval" else error.parameter
+        raise DomainError(f"{sheet.place(error.index[0], name)}: {error.reason}") from None
+    added = staffing._columns(but=("calls", *({"load"} & set(columns))))
+    if as_json:
+        print_json({"model": staffing.model, "kind": str(staffing.kind), "rows": sheet.records(added)})
+    elif as_latex:
+        rows = sheet.records(added)
+        headings = [heading.replace("_", " ") for heading in rows[0]]
+        print(
+            Table(headings, [list(row.values()) for row in rows], f"Staffing by {staffing.model}", 4).latex()
+        )
+    else:
+        sheet.write(added, output, _DIGITS)
+        if staffing.kind is not Kind.EXACT:  # the rows have no place to say so
+            warnings.warn(f"these figures come from the {staffing.model}.", stacklevel=1)
+
+
+def _demand(sheet: Sheet, known: dict[str, Any]) -> dict[str, Any]:
+    name = "calls" if "calls" in sheet and ("interval" in known or "load" not in sheet) else "load"
+    if name not in sheet:
+        raise InputError(
+            f"{sheet.name} has no column of calls or load. Name one with --column calls=HEADING."
+        )
+    if name == "calls" and "interval" not in known:
+        raise InputError(
+            "calls need the length of an interval: give --interval, or a column interval_length. "
+            "(A column headed interval is not taken for it, as that is usually the time of day.)"
+        )
+    demand = sheet.numbers(name)
+    if "service_time" not in sheet:
+        return {name: demand}
+    if "service_time" in known:
+        raise InputError(
+            f"{sheet.name} has a column of service times, so --service-time cannot be given too."
+        )
+    # An interval without calls has no handling time to report, and needs none.
+    times = sheet.numbers("service_time", default=np.nan)
+    unused = (demand == 0) & (np.isnan(times) | (times == 0))
+    if (missing := np.flatnonzero(np.isnan(times) & ~unused)).size:
+        raise InputError(f"{sheet.place(int(missing[0]), 'service_time')} is empty.")
+    return {name: demand, "service_time": np.where(unused, 1.0, times)}
