@@ -20,7 +20,7 @@ class Named(Symbol):
     """A quantity that an equation names, such as P(n), with a LaTeX form of its own."""
 
     def _latex(self, printer: Any) -> str:
-        return _TEX.get(self.name, self.name)
+        return _TEX.get(self.name) or str(self.name)
 
 
 _TEX = {

@@ -41,7 +41,7 @@ def queue_table(result: "MultiqueueResult") -> Table:
     rows.append(["All", *totals, None, result.carried_load, result.delay_probability, result.mean_wait])
     servers = "1 server" if system.servers == 1 else f"{system.servers} servers"
     return Table(
-        ("Queue", "Load", "Positions", "Blocking", "Carried load", "Delay probability", "Mean wait"),
+        ("Queue", "Load", "Positions", "Blocking", "Carried", Math("P(W > 0)", "P(W > 0)"), "Mean wait"),
         rows,
         f"Queues on {servers}, with mean service time {_as_given(system.service_time)}",
         shown_digits(result),
@@ -69,7 +69,8 @@ def distribution_table(result: "MultiqueueResult") -> Table:
 
 def tail_table(result: "MultiqueueResult", tail: dict[str, Any]) -> Table:
     """``tail`` holds the times ``t``, the tails ``overall`` and ``by_queue``, and the ``discipline``."""
-    headings = (Math("t", "t"), "All", *(f"Queue {queue}" for queue in range(1, len(tail["by_queue"]) + 1)))
+    queues = range(1, len(tail["by_queue"]) + 1)
+    headings: list[str | Math] = [Math("t", "t"), "All", *(f"Queue {queue}" for queue in queues)]
     rows = list(zip(map(_as_given, tail["t"]), tail["overall"], *tail["by_queue"], strict=True))
     order = "first come first served" if tail["discipline"] == "fcfs" else "proportional discipline"
     return Table(

@@ -109,7 +109,7 @@ def _trials(problem: Problem, positions: tuple[int, ...], servers: int) -> Itera
 
     # Step 2: take servers away, and add positions where blocking is then too high. Servers are idle at
     # times, so there must be more of them than the load that the targets let through.
-    must_carry = sum(a * max(1 - b, 0) for a, b in zip(problem.loads, problem.max_blocking, strict=True))
+    must_carry = sum(a * (1 - b) for a, b in zip(problem.loads, problem.max_blocking, strict=True) if b < 1)
     servers -= 1
     while servers > must_carry:
         yield (trial := evaluate(problem, positions, servers))
