@@ -5,9 +5,9 @@ from typing import Any
 
 import sympy
 
-from qsym.core.errors import DomainError, LimitError, ParameterError, ParseError, did_you_mean
+from qsym.core.errors import DomainError, LimitError, ParseError, did_you_mean
 from qsym.core.numbers import to_exact
-from qsym.proof.growth import apply, check_size
+from qsym.proof.growth import apply, check_constants, check_size
 from qsym.proof.syntax import Node
 
 MAX_DERIVATIVE_ORDER = 20
@@ -31,15 +31,18 @@ PLAIN_FUNCTIONS = {
     "gamma": sympy.gamma,
     "log": sympy.log,
     "lowergamma": sympy.lowergamma,
+    "max": sympy.Max,
+    "min": sympy.Min,
     "sin": sympy.sin,
     "uppergamma": sympy.uppergamma,
 }
 # How each function is written, and the fewest and most arguments that it takes.
 _SIGNATURES = {
-    **{name: ("x", 1, 1) for name in (*PLAIN_FUNCTIONS, "sqrt", "Phi", "phi")},
+    **dict.fromkeys((*PLAIN_FUNCTIONS, "sqrt", "Phi", "phi"), ("x", 1, 1)),
     "binomial": ("n, k", 2, 2),
     "lowergamma": ("s, x", 2, 2),
     "uppergamma": ("s, x", 2, 2),
+    "hyp1f1": ("a, b, x", 3, 3),
     "min": ("x, y, ...", 2, MAX_EXTREMUM_ARGUMENTS),
     "max": ("x, y, ...", 2, MAX_EXTREMUM_ARGUMENTS),
     "sum": ("f, k, lo, hi", 4, 4),
@@ -90,7 +93,7 @@ class Builder:
             raise self.error("Expected a quantity here, not a condition.", node)
         if node not in self._built:
             value = self._expression(node)
-            if node.head != "given" and (value in (sympy.nan, sympy.zoo) or _is_imaginary(value)):
+            if node.head != "given" and _has_no_value(value):
                 raise DomainError(str(self.error(_why_undefined(node), node)))
             self._built[node] = value
         return self._built[node]
@@ -138,6 +141,14 @@ class Builder:
             raise self.error(f"{usage} needs a value for {' and '.join(missing)}.", node)
         return formula, [values[name] for name in names]
 
+    def function(self, node: Node) -> Any:
+        """The SymPy function that a plain call names."""
+        if node.value in ("Phi", "phi"):
+            from qsym.special.normal import NormalCDF, NormalPDF
+
+            return NormalCDF if node.value == "Phi" else NormalPDF
+        return node.value if node.head == "apply" else PLAIN_FUNCTIONS[node.value]
+
     def bound_variable(self, node: Node) -> sympy.Symbol:
         """The variable that a sum, product, integral, derivative or limit runs over."""
         symbol = self.expression(node.args[1])
@@ -158,6 +169,8 @@ class Builder:
                 return CONSTANTS[node.value] if node.value in CONSTANTS else variable(node.value)
             case "call":
                 return self._call(node)
+            case "apply":
+                return apply(node.value, *map(self.expression, node.args))
             case "keyword":
                 raise self.error("Only catalogue formulas take arguments by name.", node)
             case "side":
@@ -171,7 +184,7 @@ class Builder:
 
     def _call(self, node: Node) -> Any:
         if call := self.formula_arguments(node):
-            return self._formula(*call)
+            return self._formula(*call, node)
         self._check_signature(node)
         forms: dict[str, Callable[[Node], Any]] = {
             **dict.fromkeys(BINDERS, self._over_range),
@@ -184,22 +197,21 @@ class Builder:
         arguments = [self.expression(argument) for argument in node.args]
         if node.value == "sqrt":
             return apply(sympy.Pow, arguments[0], sympy.S.Half)
-        if node.value in ("min", "max"):
-            # Evaluating compares every pair of arguments, and nested calls merge into one.
-            extremum = sympy.Min if node.value == "min" else sympy.Max
-            return extremum(*arguments, evaluate=all(argument.is_Number for argument in arguments))
-        if node.value in ("Phi", "phi"):
-            from qsym.special.normal import NormalCDF, NormalPDF
+        if node.value == "hyp1f1":
+            return sympy.hyper(arguments[:1], arguments[1:2], arguments[2])
+        return apply(self.function(node), *arguments)
 
-            return (NormalCDF if node.value == "Phi" else NormalPDF)(*arguments)
-        return apply(PLAIN_FUNCTIONS[node.value], *arguments)
-
-    def _formula(self, formula: Any, arguments: list[Any]) -> Any:
+    def _formula(self, formula: Any, arguments: list[Any], node: Node) -> Any:
         call = formula.call(*arguments)
         check_size(call)
         if not self.expand:
             return call
-        value = write_out(call)
+        if call.domain is sympy.false:
+            raise DomainError(
+                str(self.error(f"This is outside the domain of {formula.name}: {_needs(formula)}.", node))
+            )
+        check_constants(formula.expr, dict(zip(formula.symbols, arguments, strict=True)))
+        value = call.expanded()
         check_size(value)
         return value
 
@@ -250,18 +262,19 @@ class Builder:
         raise self.error(f"Unknown function {name[:60]!r}.{advice or ' Write * to multiply.'}", node)
 
 
-def write_out(call: Any) -> Any:
-    """One formula call as its expression, with constants checked for size."""
-    from qsym.core.calls import expand_calls
+def _needs(formula: Any) -> str:
+    own = [f"{parameter.name} is {parameter.domain_text}" for parameter in formula.parameters]
+    joint = [c.text + (f" (otherwise {c.why})" if c.why else "") for c in formula.requires]
+    return ", ".join([*own, *joint])
 
-    return expand_calls(call)
 
-
-def _is_imaginary(value: Any) -> bool:
-    """Whether a root or logarithm was just taken of a negative constant."""
+def _has_no_value(value: Any) -> bool:
+    """Whether the last operation divided by zero, or took a root or logarithm of a negative constant."""
     factors = (factor for term in sympy.Add.make_args(value) for factor in sympy.Mul.make_args(term))
     return any(
-        factor is sympy.I or (factor.is_Pow and factor.base == -1 and factor.exp.is_Rational)
+        factor in (sympy.nan, sympy.zoo, sympy.I)
+        or isinstance(factor, sympy.AccumBounds)
+        or (factor.is_Pow and factor.base == -1 and factor.exp.is_Rational)
         for factor in factors
     )
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy
 
+from qsym.core.calls import substitute
 from qsym.core.errors import LimitError
 
 MAX_CONSTANT_DIGITS = 100_000
@@ -34,6 +35,9 @@ def apply(function: Any, *arguments: Any) -> Any:
     elif function in (sympy.floor, sympy.ceiling, sympy.sin, sympy.cos, sympy.tan):
         if not arguments[0].is_Rational and _magnitude(arguments[0]) > sympy.Integer(10) ** MAX_ROOT_DIGITS:
             raise LimitError(f"The argument of {function.__name__} has more than {MAX_ROOT_DIGITS:,} digits.")
+    elif function in (sympy.Min, sympy.Max):
+        # Evaluating would compare every pair of arguments, of nested calls too.
+        return function(*arguments, evaluate=all(argument.is_Number for argument in arguments))
     elif function is sympy.Abs:
         value = sympy.Abs(arguments[0])  # of what might be complex, SymPy takes real and imaginary parts
         is_plain = not value.has(sympy.re, sympy.im, sympy.arg, sympy.atan2, sympy.conjugate, sympy.I)
@@ -41,18 +45,11 @@ def apply(function: Any, *arguments: Any) -> Any:
     return function(*arguments)
 
 
-def substitute(expression: Any, values: Mapping[Any, Any]) -> Any:
-    """``expression.xreplace(values)`` under the same limits."""
-    done = dict(values)
-
-    def visit(part: Any) -> Any:
-        if part not in done:
-            arguments = [visit(argument) for argument in part.args]
-            is_same = all(new is old for new, old in zip(arguments, part.args, strict=True))
-            done[part] = part if is_same else apply(part.func, *arguments)
-        return done[part]
-
-    return visit(expression)
+def check_constants(expression: Any, values: Mapping[Any, Any]) -> None:
+    """Refuse to put ``values`` into ``expression`` if that would make too large a constant."""
+    for part in sympy.postorder_traversal(expression):
+        if isinstance(part, sympy.Pow | sympy.exp | sympy.factorial | sympy.gamma | sympy.binomial):
+            apply(part.func, *(substitute(argument, values) for argument in part.args))
 
 
 def check_size(expression: Any) -> None:
@@ -120,7 +117,7 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 def _high_root(number: Any, exponent: Any) -> Any:
-    """SymPy would write 18^0.123456789 as the billionth root of a vast integer; a prime's root stays small."""
+    """SymPy would write 18^0.123456789 as the billionth root of a vast integer, but not so for a prime."""
     factors = sympy.factorrat(number, limit=2**15)
     return sympy.Mul(*(sympy.Pow(factor, count * exponent) for factor, count in factors.items()))
 

@@ -26,6 +26,7 @@ class Node:
     neg, inv                                            one: ``a - b/c`` is add(a, neg(mul(b, inv c)))
     pow                                                 base, exponent
     call                a function's name, or a Formula its arguments, the last ones perhaps keywords
+    apply               a SymPy function                its arguments
     keyword             a parameter's name              its value
     side                ``"+"`` or ``"-"``              the point that a one-sided limit approaches
     relation            a tuple of ``= != < <= > >=``   one more than there are operators

@@ -1,0 +1,211 @@
+"""From a claim to its verdict: cheap steps first, and a provisional verdict before each long one."""
+
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+from flint import fmpq
+
+from qsym.core.errors import DomainError
+from qsym.proof import wording
+from qsym.proof.claim import Claim, read_claim
+from qsym.proof.conditions import FALSE, Compare, Condition, assuming, at, compare, symbols_of
+from qsym.proof.definedness import (
+    Gap,
+    all_hold_at,
+    as_hypotheses,
+    find_gap,
+    is_inhabited_by_crossing,
+    sample_values,
+    unproved,
+)
+from qsym.proof.job import Effort, Job
+from qsym.proof.measuring import needs_calculus, values_of_sides, with_closed_forms
+from qsym.proof.polynomials import OutOfReach
+from qsym.proof.prover import OutOfTime, Prover
+from qsym.proof.refuter import Found, Refuter, Values
+from qsym.proof.verdict import Verdict, out_of_time
+
+#: For each round of the prover: how many tactics it may stack, and how many normal forms it may make.
+_QUICK, _MEDIUM, _PATIENT = (0, 400), (2, 300), (5, 900)
+_SIDE_WORK = 1_500
+_LONGEST_SEARCH = 4.0
+_FEWEST_POINTS = 3
+
+
+class _Decided(Exception):
+    def __init__(self, verdict: Verdict) -> None:
+        self.verdict = verdict
+
+
+def decide(job: Job, report: Callable[[Verdict], None] = lambda verdict: None) -> Verdict:
+    """The verdict, in this process and with no hard time limit. ``report`` gets what would stand if time ran out."""
+    try:
+        return _Decision(job, report).verdict()
+    except _Decided as decided:
+        return decided.verdict
+    except OutOfTime:
+        return out_of_time(job.timeout)
+
+
+class _Decision:
+    def __init__(self, job: Job, report: Callable[[Verdict], None]) -> None:
+        self.job, self.report = job, report
+        self.deadline = time.monotonic() + 0.92 * job.timeout
+        self.prover = Prover()
+        self._refuel()
+        try:
+            self.claim: Claim = read_claim(job, self.prover)
+        except DomainError as error:
+            raise _Decided(wording.undefined_everywhere(str(error))) from None
+        except OutOfReach:
+            raise _Decided(wording.unsupported()) from None
+        self.open_guards = list(self.claim.guards)
+        self.open_goals = list(self.claim.goals)
+        self.trail: list[tuple[str, str]] = []
+        self.variables = symbols_of(*self.claim.goals, *self.claim.domain) | self.claim.free
+
+    def verdict(self) -> Verdict:
+        effort = self.job.effort
+        is_inhabited = self._check_domain()
+        self.open_guards = unproved(self.prover, self.open_guards, self.claim.domain)
+        self._look(self.claim.goals, lambda refuter: refuter.glance(16), closed=False)
+        if effort is Effort.GLANCE:
+            if any(map(needs_calculus, self.claim.goals)):
+                self._look(self.claim.goals, Refuter.search)
+            return wording.glanced()
+        gap = self._find_gap()
+        self._prove(*_QUICK)
+        if self.open_goals:
+            self._look(self.open_goals, lambda refuter: refuter.glance(60))
+        if effort is not Effort.SEARCH:
+            self._prove(*_MEDIUM)
+        evidence = None
+        if effort is not Effort.PROVE and (self.open_goals or (self.open_guards and not gap)):
+            evidence = self._look(self.open_goals or self.claim.goals, Refuter.search)
+        if (
+            not (gap and gap.is_certain)
+            and effort is not Effort.SEARCH
+            and (self.open_goals or self.open_guards)
+        ):
+            self.report(self._summary(is_inhabited, gap, evidence))
+            self.prover.is_patient = True
+            self._prove(*_PATIENT)
+            if self.open_goals and evidence and any(map(needs_calculus, self.open_goals)):
+                self._look(
+                    self.open_goals, lambda refuter: refuter.glance(60)
+                )  # there may be new closed forms
+        return self._summary(is_inhabited, gap, evidence)
+
+    def _summary(self, is_inhabited: bool, gap: Gap | None, evidence: list[Refuter] | None) -> Verdict:
+        if gap and (gap.is_certain or self.open_guards):
+            missing = as_hypotheses([guard for guard in self.open_guards if guard.necessary])
+            return wording.undefined(gap, self._named(gap.values), missing, is_proved=not self.open_goals)
+        if not is_inhabited:
+            return wording.no_points(is_proved=not self.open_goals)
+        if not self.open_goals and not self.open_guards:
+            return wording.proved(self.trail, has_lemmas=bool(self.claim.lemmas))
+        if evidence is None:
+            return wording.not_proved()
+        for refuter in evidence:
+            if refuter.evidence.suspect is not None:
+                return wording.suspected(self._named(refuter.evidence.suspect))
+        seen = min((refuter.evidence for refuter in evidence), key=lambda found: found.points)
+        if seen.points < (_FEWEST_POINTS if seen.skipped else 1) or seen.skipped > 10 * seen.points:
+            return (
+                wording.too_few_points(seen)
+                if time.monotonic() < self.deadline
+                else out_of_time(self.job.timeout)
+            )
+        digits = min(refuter.evidence.digits for refuter in evidence)
+        return wording.supported(
+            replace(seen, digits=digits), None if self.open_goals else self.open_guards[0]
+        )
+
+    def _refuel(self, forms: int = _SIDE_WORK) -> None:
+        self.prover.allow(forms, self.deadline)
+
+    def _search_deadline(self) -> float:
+        now = time.monotonic()
+        return now + min((self.deadline - now) * 0.6, _LONGEST_SEARCH * max(1, self.job.timeout / 20))
+
+    def _check_domain(self) -> bool:
+        """Whether a point of the domain is known. A claim about an empty domain ends here."""
+        if next(sample_values(self.claim.domain, (), 1), None) is not None:
+            return True
+        with suppress(OutOfTime, OutOfReach):
+            if self.prover.proves(FALSE, self.claim.domain, 1):
+                raise _Decided(wording.empty_domain())
+        self._refuel()
+        return is_inhabited_by_crossing(self.prover, self.claim.domain)
+
+    def _find_gap(self) -> Gap | None:
+        self._refuel()
+        about = [compare(x, "=", x) for x in self.variables]
+        gap = find_gap(self.prover, self.open_guards, self.claim.domain, about, self._search_deadline())
+        if gap and gap.is_certain:
+            self.report(self._summary(True, gap, None))
+        return gap
+
+    def _prove(self, depth: int, forms: int) -> None:
+        """Strike out the guards and goals that can be proved. Goals are proved where the claim has a value."""
+        prover = self.prover
+        if depth and self.open_guards:
+            self._refuel(forms // 2)
+            self.open_guards = unproved(prover, self.open_guards, self.claim.domain, depth)
+        context = assuming(self.claim.domain, *as_hypotheses(self.open_guards))
+        for goal in list(self.open_goals):
+            for lemmas in dict.fromkeys([self.claim.lemmas, ()]):
+                self._refuel(forms)
+                prover.trail.clear()
+                with suppress(OutOfTime, OutOfReach):
+                    if prover.proves(goal, assuming(context, *lemmas), depth):
+                        self.open_goals.remove(goal)
+                        self.trail += prover.trail
+                        break
+
+    def _look(
+        self, goals: Iterable[Condition], look: Callable[[Refuter], None], *, closed: bool = True
+    ) -> list[Refuter]:
+        """Search for a counterexample to each goal, and end with the verdict if there is one."""
+        context = assuming(self.claim.domain, *as_hypotheses(self.open_guards))
+        has_value = (
+            (lambda values: all_hold_at(self.prover, self.open_guards, values)) if self.open_guards else None
+        )
+        refuters = []
+        for goal in goals:
+            self._refuel()
+            with suppress(OutOfTime, OutOfReach):
+                goal = with_closed_forms(self.prover, goal, context) if closed else goal
+            self._refuel()
+            refuter = Refuter(self.prover, goal, context, self.variables, has_value)
+            refuter.deadline = self._search_deadline()
+            try:
+                look(refuter)
+            except Found as found:
+                self.report(self._refutation(goal, found.space.chart.exact(found.point), with_sides=False))
+                self._refuel()
+                refuter.deadline = min(self._search_deadline(), time.monotonic() + 2)
+                raise _Decided(
+                    self._refutation(goal, found.space.chart.exact(refuter.simplest(found)))
+                ) from None
+            refuters.append(refuter)
+        return refuters
+
+    def _refutation(self, goal: Condition, values: Values, *, with_sides: bool = True) -> Verdict:
+        sides = None
+        if with_sides and isinstance(goal, Compare):
+            self._refuel()
+            with suppress(OutOfReach, OutOfTime, DomainError):
+                if all(value.is_Rational for value in values.values()) and not needs_calculus(goal):
+                    sides = values_of_sides(goal, {x: fmpq(value.p, value.q) for x, value in values.items()})
+                else:
+                    constant = with_closed_forms(self.prover, at(goal, values), ())
+                    assert isinstance(constant, Compare)
+                    sides = values_of_sides(constant, {})
+        is_one_of_several = len(self.claim.goals) > 1
+        return wording.refuted(self._named(values), sides, goal if is_one_of_several else None)
+
+    def _named(self, values: Values) -> dict[str, object]:
+        return wording.by_names({x: value for x, value in values.items() if x not in self.claim.bound})

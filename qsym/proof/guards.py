@@ -1,0 +1,383 @@
+"""Where an expression, as it was written, has a real value.
+
+SymPy turns x/x into 1 and 0*log(x) into 0, so the conditions are read from the syntax tree.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import sympy
+
+from qsym.proof.builder import BINDERS, Builder, is_condition
+from qsym.proof.conditions import (
+    FALSE,
+    TRUE,
+    AllOf,
+    Compare,
+    Condition,
+    Exists,
+    Whole,
+    all_of,
+    any_of,
+    at,
+    compare,
+    conjuncts,
+    from_sympy,
+    leaves,
+    mapped,
+    negated,
+)
+from qsym.proof.polynomials import NONZERO, ZERO, OutOfReach
+from qsym.proof.syntax import Node
+from qsym.proof.terms import (
+    INFINITIES,
+    RANGES,
+    Expr,
+    ReciprocalGamma,
+    cases_of,
+    derivative,
+    fresh,
+    opened,
+    replaced,
+    shown,
+    written_out,
+)
+from qsym.proof.trees import tree_of
+from qsym.special.base import SpecialFunction
+
+_ANALYTIC = (
+    *(sympy.Add, sympy.Mul, sympy.exp, sympy.sin, sympy.cos, sympy.atan, sympy.erf, sympy.erfc),
+    *(sympy.sinh, sympy.cosh, sympy.tanh, sympy.asinh, ReciprocalGamma),
+)
+_CASES = (sympy.Abs, sympy.Min, sympy.Max)
+_STEPS = (sympy.floor, sympy.ceiling)
+
+
+@dataclass(frozen=True)
+class Approach:
+    """``variable`` is near enough to ``point``, above it if ``side`` is 1 and below if -1."""
+
+    variable: Expr
+    point: Expr
+    side: int
+
+
+@dataclass(frozen=True)
+class Guard:
+    """``condition`` must hold wherever ``scope`` does, and along ``approaches``, for ``subject`` to have a value.
+
+    A guard that is not ``necessary`` is only enough: |x|·x has a derivative at 0, where |x| has none.
+    One that is ``almost_everywhere`` stands under an integral, which ignores single points.
+    """
+
+    condition: Condition
+    subject: str
+    scope: Condition = TRUE
+    approaches: tuple[Approach, ...] = ()
+    necessary: bool = True
+    almost_everywhere: bool = False
+
+    def at(self, values: dict[Expr, Expr]) -> "Guard":
+        approaches = tuple(
+            Approach(replaced(way.variable, values), replaced(way.point, values), way.side)
+            for way in self.approaches
+        )
+        return replace(
+            self, condition=at(self.condition, values), scope=at(self.scope, values), approaches=approaches
+        )
+
+    def under(self, condition: Condition) -> "Guard":
+        return replace(self, scope=all_of([condition, self.scope]))
+
+
+def requirement(function: Any, arguments: list[Expr]) -> Condition:
+    """What one operation needs of its arguments."""
+    x, y = arguments[0], arguments[-1]
+    if function in (*_ANALYTIC, *_CASES, *_STEPS):
+        return TRUE
+    if function is sympy.Pow:
+        if y.is_Rational:
+            return (
+                (TRUE if y >= 0 else compare(x, "!=")) if y.is_Integer else compare(x, ">=" if y > 0 else ">")
+            )
+        at_zero = all_of([compare(x, ">="), compare(y, ">=")])
+        return any_of(
+            [compare(x, ">"), at_zero, all_of([Whole(y), any_of([compare(y, ">="), compare(x, "!=")])])]
+        )
+    if function in (sympy.log, sympy.loggamma):
+        return compare(x, ">")
+    if function in (sympy.gamma, sympy.polygamma):
+        return any_of([compare(y, ">"), Whole(y, False)])
+    if function is sympy.factorial:
+        return any_of([compare(x, ">", -1), Whole(x, False)])
+    if function is sympy.binomial:
+        return any_of([Whole(y), compare(x, ">", -1), Whole(x, False)])
+    if function in (sympy.RisingFactorial, sympy.FallingFactorial):
+        return all_of([Whole(y), compare(y, ">=")])
+    if function is sympy.uppergamma:
+        return any_of([compare(y, ">"), all_of([compare(x, ">"), any_of([compare(y, ">="), Whole(x)])])])
+    if function is sympy.lowergamma:
+        return all_of([compare(x, ">"), any_of([compare(y, ">="), Whole(x)])])
+    if function is sympy.expint:
+        return compare(y, ">")
+    if function is sympy.tan:
+        return compare(sympy.cos(x), "!=")
+    if issubclass(function, SpecialFunction):
+        variables = [sympy.Dummy(extended_real=True) for _ in arguments]
+        return at(
+            from_sympy(function(*variables, evaluate=False).domain()),
+            dict(zip(variables, arguments, strict=True)),
+        )
+    return Exists(function(*arguments))  # of other functions nothing is known, so nothing is proved
+
+
+def formula_requirement(formula: Any, arguments: list[Expr]) -> Condition:
+    parts: list[Condition] = []
+    for parameter, argument in zip(formula.parameters, arguments, strict=True):
+        if argument in INFINITIES:
+            parts.append(TRUE if parameter.infinite and argument > 0 else FALSE)
+            continue
+        parts += [compare(argument, bound.rel_op, bound.rhs) for bound in parameter.bounds]
+        parts += [Whole(argument)] * parameter.integer
+    values = dict(zip(formula.symbols, arguments, strict=True))
+    joint = (mapped(from_sympy(condition.relation), written_out) for condition in formula.requires)
+    return all_of([*parts, *(at(condition, values) for condition in joint)])
+
+
+class GuardReader:
+    """Lists the guards of a tree, inner ones first: each may take the earlier ones for granted."""
+
+    def __init__(self, builder: Builder) -> None:
+        self.builder = builder
+
+    def value(self, node: Node) -> Expr:
+        return written_out(self.builder.expression(node))
+
+    def condition(self, node: Node) -> Condition:
+        return mapped(from_sympy(self.builder.condition(node)), written_out)
+
+    def guards(self, node: Node, *, may_be_infinite: bool = False) -> list[Guard]:
+        if node.head == "call" and node.value in (*BINDERS, "limit"):
+            inner = self._limit(node) if node.value == "limit" else self._range(node)
+            value = self.value(node)
+            if node.value in ("limit", "integral") or any(
+                self.value(end) in INFINITIES for end in node.args[2:]
+            ):
+                inner.append(Guard(Exists(value, may_be_infinite), "the claim"))
+            return inner
+        if node.head == "call" and node.value == "piecewise":
+            return self._cases(node)
+        if node.head == "call" and node.value == "diff":
+            return self._derivative(node)
+        inner = [guard for argument in node.args for guard in self.guards(argument)]
+        subject, needed = self._own(node)
+        return inner + [Guard(part, subject) for part in conjuncts(needed)]
+
+    def _own(self, node: Node) -> tuple[str, Condition]:
+        if is_condition(node) or node.head not in ("inv", "pow", "call", "apply"):
+            return "", TRUE
+        if node.head == "call" and (call := self.builder.formula_arguments(node)):
+            formula, arguments = call
+            return shown(formula.call(*arguments)), formula_requirement(
+                formula, list(map(written_out, arguments))
+            )
+        arguments = [self.value(argument) for argument in node.args]
+        if node.head == "inv":
+            return "a division", compare(arguments[0], "!=")
+        if node.head == "pow":
+            return "a division" if arguments[1] == -1 else "a power", requirement(sympy.Pow, arguments)
+        if node.value == "sqrt":
+            return "sqrt", compare(arguments[0], ">=")
+        if node.value == "hyp1f1":
+            return "hyp1f1", requirement(sympy.gamma, arguments[1:2])
+        function = self.builder.function(node)
+        return function.__name__, requirement(function, arguments)
+
+    def _range(self, node: Node) -> list[Guard]:
+        low, high = map(self.value, node.args[2:])
+        variable = self.builder.bound_variable(node)
+        index = fresh(variable)
+        guards = [guard for end in node.args[2:] for guard in self.guards(end)]
+        body = [guard.at({variable: index}) for guard in self.guards(node.args[0])]
+        if node.value == "integral":
+            between = any_of(
+                all_of([compare(index, ">", a), compare(index, "<", b)])
+                for a, b in ((low, high), (high, low))
+            )
+            kept = (guard for guard in body if not _fails_only_at_points(guard.condition, index))
+            return guards + [replace(guard.under(between), almost_everywhere=True) for guard in kept]
+        ends = [Whole(end) for end, beyond in ((low, -sympy.oo), (high, sympy.oo)) if end != beyond]
+        # Further reversed, conventions differ: some authors mean an empty range, SymPy a negative one.
+        guards += [Guard(part, f"a {node.value}") for part in (*ends, compare(high, ">=", low - 1))]
+        return guards + [guard.under(index_range(index, low, high)) for guard in body]
+
+    def _limit(self, node: Node) -> list[Guard]:
+        _, variable, point, direction = self.value(node).args
+        target = node.args[2].args[0] if node.args[2].head == "side" else node.args[2]
+        index = fresh(variable)
+        body = [guard.at({variable: index}) for guard in self.guards(node.args[0])]
+        return self.guards(target) + [
+            replace(guard, approaches=(Approach(index, point, side), *guard.approaches))
+            for side in sides_of(point, direction)
+            for guard in body
+        ]
+
+    def _cases(self, node: Node) -> list[Guard]:
+        guards: list[Guard] = []
+        none_so_far: Condition = TRUE
+        for index in range(0, len(node.args), 2):
+            value, *test = node.args[index : index + 2]
+            applies = self.condition(test[0]) if test else TRUE
+            guards += [guard.under(none_so_far) for part in test for guard in self.guards(part)]
+            guards += [guard.under(all_of([none_so_far, applies])) for guard in self.guards(value)]
+            none_so_far = all_of([none_so_far, negated(applies)])
+        return guards if none_so_far == FALSE else [*guards, Guard(negated(none_so_far), "piecewise")]
+
+    def _derivative(self, node: Node) -> list[Guard]:
+        guards = self.guards(node.args[0])
+        value, variable = self.value(node.args[0]), self.builder.bound_variable(node)
+        for _ in range(self.value(node.args[2]) if len(node.args) == 3 else 1):
+            guards += [replace(guard, necessary=False) for guard in smoothness(value, variable)]
+            value = derivative(value, variable)
+        return guards
+
+
+def _fails_only_at_points(condition: Condition, x: Expr) -> bool:
+    if not (isinstance(condition, Compare) and condition.signs == NONZERO and condition.gap.is_polynomial(x)):
+        return False
+    return condition.gap.has(x) and bool(condition.gap.as_poly(x).LC().is_nonzero)
+
+
+def index_range(index: Expr, low: Expr, high: Expr) -> Condition:
+    ends = [compare(index, sign, end) for sign, end in ((">=", low), ("<=", high)) if end not in INFINITIES]
+    return all_of([Whole(index), *ends])
+
+
+def sides_of(point: Expr, direction: Any) -> list[int]:
+    if point in INFINITIES:
+        return [-1 if point > 0 else 1]
+    return [side for side, sign in ((1, "+"), (-1, "-")) if sign in str(direction)]
+
+
+@lru_cache(maxsize=4_096)
+def guards_of(expression: Expr) -> tuple[Guard, ...]:
+    """The guards of an expression that the prover made itself."""
+    if expression.has(sympy.nan, sympy.zoo, sympy.I):
+        return (Guard(FALSE, "the expression"),)
+    return tuple(dict.fromkeys(GuardReader(_Reusing()).guards(tree_of(expression))))
+
+
+class _Reusing(Builder):
+    def expression(self, node: Node) -> Any:
+        try:
+            return super().expression(node)
+        except ValueError as error:
+            raise OutOfReach from error
+
+
+@lru_cache(maxsize=4_096)
+def smoothness(f: Expr, x: Expr) -> tuple[Guard, ...]:
+    """Guards under which ``f``, where it has a value, has ``terms.derivative`` as its continuous derivative in ``x``."""
+    return (
+        *_kinks(f, x),
+        *(replace(guard, subject="the derivative") for guard in guards_of(derivative(f, x))),
+    )
+
+
+def _kinks(f: Expr, x: Expr) -> list[Guard]:
+    if f.is_Atom or x not in f.free_symbols:
+        return []
+    if isinstance(f, RANGES):
+        return _kinks_over_range(f, x)
+    if isinstance(f, (*_CASES, sympy.Piecewise)):
+        return _kinks_of_cases(f, x)
+    guards = [guard for argument in f.args for guard in _kinks(argument, x)]
+    needed: Condition = TRUE
+    if isinstance(f, _STEPS):
+        needed = Whole(f.args[0], False)
+    elif f.is_Pow and f.exp.has(x):
+        needed = compare(f.base, ">")
+    elif f.is_Pow and not f.exp.is_Integer:
+        needed = any_of(
+            [compare(f.base, ">"), all_of([compare(f.base, ">="), compare(f.exp, ">=", 1)]), Whole(f.exp)]
+        )
+    return [*guards, Guard(needed, "the derivative")] if needed != TRUE else guards
+
+
+def _kinks_of_cases(f: Expr, x: Expr) -> list[Guard]:
+    guards: list[Guard] = []
+    none_so_far: Condition = TRUE
+    for value, test in cases_of(f):
+        applies = from_sympy(test)
+        for leaf in leaves(applies):
+            border = leaf.gap if isinstance(leaf, Compare) else leaf.value
+            if border.has(x):
+                away = Compare(border, NONZERO) if isinstance(leaf, Compare) else Whole(border, False)
+                guards += [
+                    guard.under(none_so_far) for guard in (*_kinks(border, x), Guard(away, "the derivative"))
+                ]
+        guards += [guard.under(all_of([none_so_far, applies])) for guard in _kinks(value, x)]
+        none_so_far = all_of([none_so_far, negated(applies)])
+    return guards
+
+
+def _kinks_over_range(f: Expr, x: Expr) -> list[Guard]:
+    body, index, low, high = opened(f)
+    guards = [*_kinks(low, x), *_kinks(high, x)]
+    if isinstance(f, sympy.Integral):
+        for end in (low, high):
+            if end.has(x):  # the integrand must be continuous there
+                guards += [guard.at({index: end}) for guard in (*guards_of(body), *continuity(body, index))]
+    if not body.has(x):
+        return guards
+    if low in INFINITIES or high in INFINITIES:
+        return [Guard(Exists(sympy.Derivative(f, x)), "the derivative")]  # it would need uniform convergence
+    if isinstance(f, sympy.Sum):
+        return guards + [guard.under(index_range(index, low, high)) for guard in _kinks(body, x)]
+    inside = [*guards_of(body), *smoothness(body, x), *continuity(body, index)]
+    return guards + [guard.under(closed_range(index, low, high)) for guard in inside]
+
+
+def closed_range(x: Expr, low: Expr, high: Expr) -> Condition:
+    return any_of(AllOf((compare(x, ">=", a), compare(x, "<=", b))) for a, b in ((low, high), (high, low)))
+
+
+@lru_cache(maxsize=4_096)
+def continuity(f: Expr, x: Expr) -> tuple[Guard, ...]:
+    """Guards under which ``f`` is continuous in ``x`` on the set where it has a value."""
+    if f.is_Atom or x not in f.free_symbols:
+        return ()
+    if isinstance(f, (*RANGES, sympy.Piecewise, *_STEPS)):
+        return tuple(_kinks(f, x)) + (guards_of(f) if isinstance(f, RANGES) else ())
+    if isinstance(f, sympy.Limit):
+        return (Guard(FALSE, "continuity"),)
+    guards = [guard for argument in f.args for guard in continuity(argument, x)]
+    if f.is_Pow and f.exp.has(x):
+        guards.append(
+            Guard(
+                any_of([compare(f.base, ">"), all_of([compare(f.base, ">="), compare(f.exp, ">")])]),
+                "a power",
+            )
+        )
+    elif isinstance(f, SpecialFunction | sympy.binomial | sympy.uppergamma | sympy.lowergamma):
+        guards += [Guard(part, "continuity") for part in _off_corners(f, x)]
+    return tuple(guards)
+
+
+def _off_corners(f: Expr, x: Expr) -> list[Condition]:
+    """Functions of two arguments may jump where two edges of their domain meet, as B(s, a) does at (0, 0)."""
+    if isinstance(f, sympy.binomial):
+        return [any_of([compare(f.args[0], ">", -1), Whole(f.args[0], False)])] if f.args[1].has(x) else []
+    if not isinstance(f, SpecialFunction):
+        return [any_of([compare(f.args[1], ">"), compare(f.args[0], ">")])]
+    edges = [
+        leaf
+        for leaf in leaves(requirement(f.func, list(f.args)))
+        if isinstance(leaf, Compare) and leaf.signs & ZERO
+    ]
+    return [
+        any_of([Compare(one.gap, NONZERO), Compare(other.gap, NONZERO)])
+        for index, one in enumerate(edges)
+        for other in edges[:index]
+    ]

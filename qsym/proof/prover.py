@@ -1,0 +1,428 @@
+"""The prover: algebra first, then cases, then the longer tactics.
+
+Every goal and hypothesis is taken to have a value throughout its context. The verifier shows that of the
+claim by its guards, and each tactic shows it of the expressions that it makes.
+"""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+import sympy
+
+from qsym.proof import tactics
+from qsym.proof.conditions import (
+    FALSE,
+    AllOf,
+    AnyOf,
+    Compare,
+    Condition,
+    Context,
+    Exists,
+    Whole,
+    all_of,
+    assuming,
+    at,
+    compare,
+    conjuncts,
+    expressions,
+    leaves,
+    negated,
+    symbols_of,
+)
+from qsym.proof.facts import TIERS
+from qsym.proof.guards import Guard
+from qsym.proof.integrals import Integration
+from qsym.proof.limits import NO_LIMIT, limit_of, near
+from qsym.proof.normal_form import NormalForm, in_normal_form
+from qsym.proof.points import decided_at
+from qsym.proof.polynomials import (
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    POSITIVE,
+    ZERO,
+    OutOfReach,
+    Ratio,
+    sign_of,
+)
+from qsym.proof.regions import is_finite_comparison, solutions
+from qsym.proof.sums import Summation
+from qsym.proof.terms import BINDERS, INFINITIES, Expr, plain_name, replaced
+
+MAX_CASE_DEPTH = 9
+MAX_NESTED_FORMS = 14
+
+Result = TypeVar("Result")
+
+
+class OutOfTime(Exception):
+    """The work allowed for this stage is used up."""
+
+
+@dataclass(frozen=True)
+class Hints:
+    """Suggestions from the user. They are checked like the prover's own ideas."""
+
+    induction: tuple[str, ...] = ()
+    antiderivatives: tuple[Expr, ...] = ()
+    certificates: tuple[Expr, ...] = ()
+
+    def antiderivatives_in(self, index: Expr) -> list[Expr]:
+        return [_in_index(hint, index) for hint in self.antiderivatives]
+
+    def certificates_in(self, index: Expr) -> list[Expr]:
+        return [_in_index(hint, index) for hint in self.certificates]
+
+
+def _in_index(hint: Expr, index: Expr) -> Expr:
+    return replaced(
+        hint, {symbol: index for symbol in hint.free_symbols if plain_name(symbol) == plain_name(index)}
+    )
+
+
+class Prover:
+    def __init__(self, hints: Hints | None = None) -> None:
+        self.hints = hints or Hints()
+        #: Whether steps that may take long, such as SymPy's integrator, are allowed.
+        self.is_patient = False
+        #: ("method", name) and ("fact", statement) for each thing that the proofs so far rest on.
+        self.trail: list[tuple[str, str]] = []
+        self._fuel = 0
+        self._deadline = 0.0
+        self._case_depth = 0
+        self._nesting = 0
+        self._results: dict[Any, tuple[Any, list[tuple[str, str]], list[Expr], bool]] = {}
+
+    def allow(self, forms: int, deadline: float) -> None:
+        """Work is counted in normal forms, so that a verdict does not depend on the machine's speed."""
+        self._fuel, self._deadline = forms, deadline
+
+    def spend(self, forms: int = 1) -> None:
+        self._fuel -= forms
+        if self._fuel < 0 or time.monotonic() > self._deadline:
+            raise OutOfTime
+
+    def note(self, method: str) -> None:
+        self.trail.append(("method", method))
+
+    def cite(self, fact: str) -> None:
+        if fact:
+            self.trail.append(("fact", fact))
+
+    # Goals
+
+    def proves(self, goal: Condition, context: Context, depth: int = 0) -> bool:
+        """Whether ``goal`` certainly holds throughout ``context``. Up to ``depth`` tactics are stacked."""
+        return bool(
+            self._remembered((goal, context, depth), [], lambda _: self._proves(goal, context, depth) or None)
+        )
+
+    def passes(self, guard: Guard, context: Context, depth: int = 0) -> bool:
+        for way in guard.approaches:
+            wishes: list[Expr] = []
+            closer = near(self, way, context, [guard.scope, guard.condition], wishes)
+            if self.proves(guard.condition, assuming(closer, guard.scope), depth):
+                return True
+            if len(guard.approaches) == 1:
+                return self._by_cases(
+                    wishes,
+                    context,
+                    symbols_of(*context, guard.condition) - {way.variable},
+                    partial(self.passes, guard, depth=depth),
+                )
+            context = near(self, way, context, [], wishes)
+        return self.proves(guard.condition, assuming(context, guard.scope), depth)
+
+    def _proves(self, goal: Condition, context: Context, depth: int) -> bool:
+        if goal in context or FALSE in context:
+            return True
+        if isinstance(goal, AllOf):
+            return all(self.proves(part, context, depth) for part in goal.parts)
+        if (
+            not symbols_of(goal)
+            and not any(side.has(sympy.Integral) for side in expressions(goal))
+            and decided_at(goal, {})
+        ):
+            self.note(
+                "ball arithmetic"
+                if not all(side.is_Rational for side in expressions(goal))
+                else "exact algebra"
+            )
+            return True
+        if smaller := self._without_equation(goal, context):
+            return self.proves(*smaller, depth)
+        if depth:
+            return self.proves(goal, context) or self._by_tactics(goal, context, depth)
+        wishes: list[Expr] = []
+        return self._by_algebra(goal, context, wishes) or self._by_splitting(goal, context, wishes, 0)
+
+    def _without_equation(self, goal: Condition, context: Context) -> tuple[Condition, Context] | None:
+        for equation in context:
+            if any(side.has(*BINDERS) for side in expressions(equation)):
+                continue
+            others = tuple(condition for condition in context if condition is not equation)
+            for x, value, slope in solutions(equation):
+                if slope.is_Rational or (
+                    slope.is_rational_function() and self.proves(compare(slope, "!="), others)
+                ):
+                    with suppress(OutOfReach):
+                        return at(goal, {x: value}), conjuncts(at(AllOf(others), {x: value}))
+        return None
+
+    def _by_algebra(self, goal: Condition, context: Context, wishes: list[Expr]) -> bool:
+        def shows(form: NormalForm) -> bool:
+            with suppress(OutOfReach):
+                if self._shows(form, goal):
+                    return True
+            whole = (part.value for part in context if isinstance(part, Whole) and not part.is_whole)
+            return form.is_contradictory() or any(form.is_integer(form.convert(value)) for value in whole)
+
+        try:
+            return self.in_form(context, wishes, shows)
+        except OutOfReach:
+            return False
+
+    def _shows(self, form: NormalForm, goal: Condition) -> bool:
+        if isinstance(goal, Exists):
+            return self._exists(goal, form.context, form.wishes)
+        if isinstance(goal, Whole) and goal.is_whole:
+            return self._is_whole(form, goal.value)
+        if not isinstance(goal, Compare):
+            return form.shows(goal)
+        left, right = (self._extended(side, form) for side in (goal.left, goal.right))
+        if not all(self.is_finite(side, form.context, form.wishes) for side in (left, right)):
+            return False
+        if left in INFINITIES or right in INFINITIES:
+            return form.shows(Compare(left, goal.signs, right))
+        gap = form.reduced(form.convert(left) - form.convert(right))
+        if gap.number is not None:
+            self.note("exact algebra")
+            return bool(sign_of(gap.number) & goal.signs)
+        is_plain = all(
+            form.meanings[i].is_Symbol for known in form.known for i in known.variables | gap.variables
+        )
+        for tier in TIERS[: 1 if is_plain else 2 if goal.signs == ZERO or form.wishes else None]:
+            if form.holds(gap, goal.signs, tier):
+                self.note("sign analysis")
+                return True
+        if gap.variables <= form.integers:
+            form.wish(gap)
+        return False
+
+    def _extended(self, side: Expr, form: NormalForm) -> Expr:
+        """A whole side may be a limit, series or integral with an infinite value."""
+        value = self.closed_form(side, form.context, form.wishes) if isinstance(side, BINDERS) else None
+        return value if value in INFINITIES else side
+
+    def is_finite(self, side: Expr, context: Context, wishes: list[Expr]) -> bool:
+        """False if a whole side is a limit, series or integral that is not known to converge."""
+        return not isinstance(side, BINDERS) or self._exists(Exists(side), context, wishes)
+
+    def _is_whole(self, form: NormalForm, value: Expr) -> bool:
+        if form.is_integer(form.convert(value)):
+            return True
+        closed = (sympy.Add, sympy.Mul, sympy.Abs, sympy.Min, sympy.Max, sympy.factorial, sympy.binomial)
+        if isinstance(value, closed) or (value.is_Pow and form.shows(compare(value.exp, ">="))):
+            return all(self._is_whole(form, argument) for argument in value.args)
+        return False
+
+    def _exists(self, goal: Exists, context: Context, wishes: list[Expr]) -> bool:
+        if not isinstance(goal.value, BINDERS):
+            return False
+        if (
+            isinstance(goal.value, sympy.Integral)
+            and not goal.value.has(*INFINITIES)
+            and self._range(goal.value, context, []).converges()
+        ):
+            return True
+        value = self.closed_form(goal.value, context, wishes)
+        if value is not None:
+            return value is not NO_LIMIT and (goal.or_infinite or value not in INFINITIES)
+        return (
+            not isinstance(goal.value, sympy.Limit) and self._range(goal.value, context, wishes).converges()
+        )
+
+    # Cases
+
+    def _by_splitting(self, goal: Condition, context: Context, wishes: list[Expr], depth: int) -> bool:
+        """Split on the first thing that may help: an alternative, a wished-for sign, or a closed edge."""
+        if self._case_depth >= MAX_CASE_DEPTH:
+            return False
+        prove = partial(self.proves, goal, depth=depth)
+        if isinstance(goal, AnyOf) and goal.parts:
+            *others, last = sorted(
+                goal.parts, key=lambda part: not any(isinstance(leaf, Whole) for leaf in leaves(part))
+            )
+            with self._deeper(), suppress(OutOfReach):
+                return any(self.proves(part, context, depth) for part in goal.parts) or self.proves(
+                    last, assuming(context, *map(negated, others)), depth
+                )
+            return False
+        for condition in context:
+            if isinstance(condition, AnyOf):
+                rest = tuple(other for other in context if other is not condition)
+                with self._deeper():
+                    return all(prove(assuming(rest, option)) for option in condition.parts)
+        symbols = symbols_of(goal, *context)
+        if self._open_wishes(wishes, context, symbols):
+            return self._by_cases(wishes, context, symbols, prove)
+        if all(side.is_rational_function() for side in expressions(goal)):
+            return False
+        for edge in context:
+            if (
+                isinstance(edge, Compare)
+                and is_finite_comparison(edge)
+                and edge.signs in (NONNEGATIVE, NONPOSITIVE)
+                and edge.gap.is_polynomial()
+                and symbols_of(edge) & symbols_of(goal)
+            ):
+                rest = tuple(other for other in context if other is not edge)
+                with self._deeper():
+                    return all(
+                        prove(assuming(rest, Compare(edge.left, signs, edge.right)))
+                        for signs in (edge.signs - ZERO, ZERO)
+                    )
+        return False
+
+    def _open_wishes(self, wishes: list[Expr], context: Context, symbols: set[Expr]) -> list[Expr]:
+        settled = {
+            part.gap
+            for part in context
+            if isinstance(part, Compare) and part.signs in (NEGATIVE, ZERO, POSITIVE)
+        }
+        return [
+            wish
+            for wish in wishes
+            if wish.free_symbols and wish.free_symbols <= symbols and not {wish, -wish} & settled
+        ]
+
+    def _by_cases(
+        self, wishes: list[Expr], context: Context, symbols: set[Expr], prove: Callable[[Context], bool]
+    ) -> bool:
+        for wish in self._open_wishes(wishes, context, symbols)[:1]:
+            if self._case_depth < MAX_CASE_DEPTH:
+                with self._deeper():
+                    cases = [assuming(context, Compare(wish, signs)) for signs in (POSITIVE, NEGATIVE, ZERO)]
+                    return all(self.proves(FALSE, _plain(case)) or prove(case) for case in cases)
+        return False
+
+    def _by_tactics(self, goal: Condition, context: Context, depth: int) -> bool:
+        if (
+            isinstance(goal, Compare)
+            and is_finite_comparison(goal)
+            and self.proves(
+                all_of(Exists(side) for side in (goal.left, goal.right) if isinstance(side, BINDERS)), context
+            )
+        ):
+            for tactic in tactics.IN_ORDER:
+                mark = len(self.trail)
+                with suppress(OutOfReach):
+                    if tactic(self, goal, context, depth - 1):
+                        return True
+                del self.trail[mark:]
+        wishes: list[Expr] = []
+        return self._by_algebra(goal, context, wishes) or self._by_splitting(goal, context, wishes, depth)
+
+    @contextmanager
+    def _deeper(self) -> Iterator[None]:
+        self._case_depth += 1
+        try:
+            yield
+        finally:
+            self._case_depth -= 1
+
+    # Normal forms and closed forms
+
+    def in_form(self, context: Context, wishes: list[Expr], work: Callable[[NormalForm], Result]) -> Result:
+        def recorded(form: NormalForm) -> Result:
+            try:
+                return work(form)
+            finally:
+                wishes.extend(form.wishes)
+                self.trail += [("fact", fact) for fact in form.used]
+
+        self.spend()
+        if self._nesting >= MAX_NESTED_FORMS:
+            raise OutOfReach
+        self._nesting += 1
+        try:
+            return in_normal_form(context, self._calculus, recorded)
+        finally:
+            self._nesting -= 1
+
+    def closed_form(self, binder: Expr, context: Context, wishes: list[Expr]) -> Expr | None:
+        """The proved value of a limit, sum, product or integral. It may be infinite, or ``NO_LIMIT``."""
+        context = _plain(context)
+
+        def find(own_wishes: list[Expr]) -> Expr:
+            if isinstance(binder, sympy.Limit):
+                return limit_of(self, binder, context, own_wishes)
+            return self._range(binder, context, own_wishes).closed_form()
+
+        return self._remembered((binder, context), wishes, find)
+
+    def _range(self, binder: Expr, context: Context, wishes: list[Expr]) -> Integration | Summation:
+        return (Integration if isinstance(binder, sympy.Integral) else Summation)(
+            self, binder, _plain(context), wishes
+        )
+
+    def _calculus(self, binder: Expr, form: NormalForm) -> Ratio:
+        """A limit, sum, product or integral as a closed form, in terms of an earlier one, or as a new atom."""
+        if (value := self.closed_form(binder, form.context, form.wishes)) is not None:
+            return form.convert(value)
+        stand_in, context = sympy.Symbol("#other", real=True), _plain(form.context)
+        for other, atom in form.ranges:
+            if binder == other or (
+                binder.func is other.func is sympy.Limit and tactics.is_same_limit(binder, other)
+            ):
+                return atom
+            if binder.func is other.func is not sympy.Limit:
+                relate = partial(self._related, binder, other, stand_in, context)
+                if (value := self._remembered((binder, other, context), form.wishes, relate)) is not None:
+                    return form.convert(value.xreplace({stand_in: other}))
+        atom, _ = form.atom(binder, binder)
+        form.ranges.append((binder, atom))
+        if not isinstance(binder, sympy.Limit):
+            bounds = self._remembered(
+                (binder, context, "bounds"), [], lambda _: self._range(binder, context, []).bounds()
+            )
+            for operator, bound in bounds or ():
+                form.learn(atom - form.convert(bound), compare(0, operator).signs, atom)
+        return atom
+
+    def _related(
+        self, binder: Expr, other: Expr, stand_in: Expr, context: Context, wishes: list[Expr]
+    ) -> Expr:
+        return self._range(binder, context, wishes).in_terms_of(other, stand_in)
+
+    def _remembered(self, key: Any, wishes: list[Expr], find: Callable[[list[Expr]], Any]) -> Any:
+        """The result of ``find``, or None if it is out of reach, with its trail and wishes replayed."""
+        mark = len(self.trail)
+        if key not in self._results or (
+            self._results[key][0] is None and self.is_patient != self._results[key][3]
+        ):
+            own_wishes: list[Expr] = []
+            self._results[key] = (None, [], [], self.is_patient)  # a question that leads back to itself fails
+            try:
+                result = find(own_wishes)
+            except OutOfReach:
+                result = None
+            except BaseException:
+                del self._results[key]
+                del self.trail[mark:]
+                raise
+            trail = [] if result is None else list(dict.fromkeys(self.trail[mark:]))
+            self._results[key] = (result, trail, own_wishes if result is None else [], self.is_patient)
+        result, trail, own_wishes, _ = self._results[key]
+        self.trail[mark:] = trail
+        wishes += own_wishes
+        return result
+
+
+def _plain(context: Iterable[Condition]) -> Context:
+    """Without the hypotheses about limits, sums and integrals, which would ask for themselves again."""
+    return tuple(part for part in context if not any(side.has(*BINDERS) for side in expressions(part)))

@@ -1,0 +1,139 @@
+"""The verdicts, each with its reason in words."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from flint import fmpq
+
+from qsym.proof.conditions import FALSE, Condition, Exists, all_of, conjuncts
+from qsym.proof.definedness import Gap
+from qsym.proof.guards import Guard
+from qsym.proof.measuring import EXACT
+from qsym.proof.refuter import Evidence
+from qsym.proof.terms import Expr, by_name, plain_name, shown
+from qsym.proof.verdict import Verdict
+
+_BASIC_METHODS = ("ball arithmetic", "sign analysis", "exact algebra")
+
+
+def by_names(values: Mapping[Expr, Expr]) -> dict[str, Any]:
+    return {plain_name(x): values[x] for x in by_name(values)}
+
+
+def proved(trail: Sequence[tuple[str, str]], *, has_lemmas: bool) -> Verdict:
+    methods = list(dict.fromkeys(name for kind, name in reversed(trail) if kind == "method"))
+    leading = [name for name in methods if name not in _BASIC_METHODS]
+    leading = leading or methods[:1] or ["a lemma" if has_lemmas else "the domain's own conditions"]
+    method = _listed(leading[:4])
+    facts = tuple(dict.fromkeys(name for kind, name in trail if kind == "fact"))
+    return Verdict("proved", method, f"It holds on the whole domain, by {method}.", facts=facts)
+
+
+def refuted(point: dict[str, Any], sides: tuple[str, str] | None, link: Condition | None) -> Verdict:
+    is_exact = sides is not None and not any(mark in "".join(sides) for mark in ".e")
+    reason = f"{f'Its part {_short(link)}' if link else 'It'} fails{_at(point)}"
+    reason += f": the left side is {sides[0]} and the right side is {sides[1]}." if sides else "."
+    if "e" in point:
+        reason += " Here e is a variable; Euler's number is exp(1)."
+    method = "exact arithmetic" if is_exact else "ball arithmetic"
+    return Verdict("refuted", method, reason, counterexample=point, sides=sides)
+
+
+def supported(evidence: Evidence, open_guard: Guard | None) -> Verdict:
+    digits = None if evidence.digits >= EXACT else evidence.digits
+    ranges = [
+        f"{plain_name(x)} from {_size(evidence.extent[x][0])} to {_size(evidence.extent[x][1])}"
+        for x in by_name(evidence.extent)
+    ]
+    reason = (
+        f"It held at all {evidence.points:,} points tried, with {_listed(ranges)},"
+        if evidence.points > 1
+        else "It held"
+    )
+    reason += " with certainty at each." if digits is None else f" to at least {digits} digits."
+    if evidence.is_estimate:
+        reason += " Limits, series or improper integrals were estimated."
+    if open_guard:
+        reason += f" It is proved wherever it has a value, but {_needs(open_guard)}, which is not proved."
+    method = "numerical estimates" if evidence.is_estimate else "sampling"
+    return Verdict(
+        "supported", method, f"{reason} This is not a proof.", points=evidence.points, digits=digits
+    )
+
+
+def undefined(gap: Gap, point: dict[str, Any], missing: Sequence[Condition], *, is_proved: bool) -> Verdict:
+    is_certain = gap.is_certain and gap.guard.necessary
+    reason = f"A side {'is' if is_certain else 'may be'} undefined{_at(point, 'at' if gap.is_certain else 'at or near')}: {_needs(gap.guard)}."
+    if is_proved and gap.guard.condition in missing and FALSE not in missing and point:
+        reason += f" With {', '.join(map(_short, conjuncts(all_of(missing))))} added to the domain, no more is missing."
+    return Verdict("undecided", "undefined" if is_certain else "possibly undefined", reason)
+
+
+def undefined_everywhere(message: str) -> Verdict:
+    return Verdict("undecided", "undefined", f"A side is undefined. {message}")
+
+
+def empty_domain() -> Verdict:
+    return Verdict("undecided", "empty domain", "The domain is empty: its conditions contradict each other.")
+
+
+def no_points(*, is_proved: bool) -> Verdict:
+    reason = "No point of the domain was found, so it may be empty."
+    return Verdict(
+        "undecided", "possibly empty domain", reason + " The claim holds at any that it has." * is_proved
+    )
+
+
+def suspected(point: dict[str, Any]) -> Verdict:
+    reason = f"It seems to fail{_at(point, 'at or near')}, but that could not be made certain."
+    return Verdict("undecided", "suspected false", reason)
+
+
+def too_few_points(evidence: Evidence) -> Verdict:
+    tried = evidence.points + evidence.skipped
+    reason = f"No proof was found, and the sides could be compared at only {evidence.points:,} of {tried:,} points."
+    return Verdict("undecided", "too few points", reason)
+
+
+def unsupported() -> Verdict:
+    reason = "It has a derivative that cannot be taken, such as that of a limit or a product, or of a sum by its own limit."
+    return Verdict("undecided", "unsupported", reason)
+
+
+def glanced() -> Verdict:
+    return Verdict("undecided", "a glance", "A few simple points did not refute it.")
+
+
+def not_proved() -> Verdict:
+    return Verdict("undecided", "no proof found", "No proof was found, and no search was made.")
+
+
+def _needs(guard: Guard) -> str:
+    if isinstance(guard.condition, Exists):
+        return f"it needs {_short(guard.condition)}"
+    if guard.condition == FALSE:
+        return f"{guard.subject} has no value"
+    return f"{_short(guard.subject)} needs {_short(guard.condition)}{' along the limit' * bool(guard.approaches)}"
+
+
+def _at(point: Mapping[str, Any], preposition: str = "at") -> str:
+    return (
+        f" {preposition} {', '.join(f'{name} = {_short(shown(value))}' for name, value in point.items())}"
+        if point
+        else ""
+    )
+
+
+def _short(item: object) -> str:
+    text = str(item)
+    return text if len(text) <= 200 else f"{text[:200]}..."
+
+
+def _size(value: fmpq) -> str:
+    if value != 0 and not -900 < value.p.bit_length() - value.q.bit_length() < 900:
+        return f"{'-' * (value < 0)}1e{round((value.p.bit_length() - value.q.bit_length()) * 0.30103)}"
+    return f"{float(value):.4g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
+def _listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
