@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import Any
 
 from qsym.derivations._birth_death import stationary_law
-
 from qsym.formulas.economy_of_scale import erlang_loss_pmf
 from qsym.formulas.erlang import erlang_b, mmsm_blocking
 from qsym.formulas.sources import WHITT_2004

@@ -1,8 +1,9 @@
 """``qsym derive``: check derivations."""
 
 import os
+import sys
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext, redirect_stdout
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -48,7 +49,8 @@ def command(
 
     at_most_one(json=as_json, latex=as_latex)
     at_most_one(list=list_only, latex=as_latex)
-    jobs = jobs_for(names or ())
+    with redirect_stdout(sys.stderr):  # what a script prints is no part of the report
+        jobs = jobs_for(names or ())
     width = max(len(job.derivation.name) for job in jobs)
     if list_only:
         _list(jobs, width, as_json)
@@ -57,6 +59,7 @@ def command(
     reports = []
     with (
         progress("Checking steps") as update,
+        redirect_stdout(sys.stderr) if as_json else nullcontext(),
         closing(run_jobs(jobs, timeout=timeout, workers=workers, progress=update)) as finished,
     ):
         for report in finished:

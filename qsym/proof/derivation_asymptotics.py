@@ -24,6 +24,8 @@ DIGITS = 10
 CONTRACTION = 0.8
 # ... and its limit is not zero if all changes to come add up to less than this share of it.
 STILL_TO_COME = 0.1
+# One that goes up and down is bounded if its later values stay within this multiple of its earlier ones.
+WAVERING = 2
 
 _LIMIT = re.compile(r"\s*(\w+)\s*(?:->|→)\s*(.+?)\s*([+-]?)\s*")
 
@@ -66,9 +68,6 @@ class AsymptoticStep(Step):
             constants.append(f"{quotients[-1]:.4g}")
         outcome = f"settles at {', '.join(constants)}" if self.sharp else "stays bounded"
         return Finding("supported", f"in ball arithmetic over {span}, error/order {outcome}")
-
-    def notices(self) -> bool:
-        return self._find({}, math.inf).status != "supported"
 
     def _approach(self) -> tuple[str, sympy.Expr, str]:
         match = _LIMIT.fullmatch(self.limit)
@@ -124,7 +123,7 @@ def order_fault(quotients: Sequence[float], distances: Sequence[float], sharp: b
             return ""
     rising = sizes[-3] < sizes[-2] < sizes[-1]
     half = len(sizes) // 2
-    if not sharp and not rising and max(sizes[half:]) <= max(sizes[:half]):
+    if not sharp and not rising and max(sizes[half:]) <= WAVERING * max(sizes[:half]):
         return ""
     if rising:
         return "the error is larger than stated, or the scales stop too soon"

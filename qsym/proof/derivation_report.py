@@ -22,6 +22,8 @@ class Wording:
     prose: str = ""
     order: tuple[Phrase, str, Any, str] | None = None
     cases: tuple[Mapping[str, Any], ...] | None = None
+    #: Those of ``where`` that are the derivation's, and not the step's own.
+    shared: tuple[Phrase, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Finding:
     lemmas: tuple[str, ...] = ()
     rests_on: tuple[str, ...] = ()
     cited: str = ""
+    facts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class StepResult:
 
     ``sizes`` is None for a general claim, and otherwise lists the only cases that were checked.
     ``rests_on`` names the steps, cited or merely supported, from which this one was deduced.
+    ``facts`` are the known inequalities that were at the prover's hand.
     """
 
     name: str
@@ -54,6 +58,7 @@ class StepResult:
     counterexample: dict[str, Any] | None
     sizes: tuple[dict[str, Any], ...] | None
     rests_on: tuple[str, ...]
+    facts: tuple[str, ...]
     note: str
     _wording: Wording = field(repr=False, compare=False)
     _finding: Finding = field(repr=False, compare=False)
@@ -64,9 +69,9 @@ class StepResult:
         expected = "supported" if finding.rests_on else expect
         method = finding.method
         if finding.lemmas:
-            method = f"deduced from {listed(finding.lemmas)}; {method}"
+            method = f"deduced from {listed(finding.lemmas)} by {method}"
         if finding.rests_on:
-            method = f"true if {listed(finding.rests_on)} {'are' if finding.rests_on[1:] else 'is'}: {method}"
+            method += f"; it rests on {listed(finding.rests_on)}, not proved here"
         if finding.cited:
             method = f"cited from {finding.cited}; {method}"
         return cls(
@@ -80,6 +85,7 @@ class StepResult:
             counterexample=None if finding.counterexample is None else dict(finding.counterexample),
             sizes=None if wording.cases is None else tuple(map(dict, wording.cases)),
             rests_on=finding.rests_on,
+            facts=finding.facts,
             note=note,
             _wording=wording,
             _finding=finding,
@@ -99,6 +105,7 @@ class StepResult:
             "counterexample": None if self.counterexample is None else _as_text(self.counterexample),
             "sizes": None if self.sizes is None else list(map(_as_text, self.sizes)),
             "rests_on": list(self.rests_on),
+            "facts": list(self.facts),
         }
 
     def __str__(self) -> str:

@@ -1,5 +1,6 @@
 """Steps that hold for given sizes: a claim at each of them, or a computation against a formula."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -14,7 +15,7 @@ from qsym.core.errors import InputError
 from qsym.core.numbers import check_digits, number_text, to_exact
 from qsym.proof.derivation_report import Finding, StepResult, Wording
 from qsym.proof.derivation_statement import Phrase, phrase
-from qsym.proof.derivation_steps import Effort, Step, decide, effort_for
+from qsym.proof.derivation_steps import Step, decide
 
 Case = Mapping[str, Any]
 Sizes = Mapping[str, Iterable[Any]] | Iterable[Case]
@@ -75,23 +76,18 @@ def _with_ellipsis(values: list[str]) -> list[str]:
 class _CaseByCase(Step):
     cases: tuple[Case, ...]
 
-    def _findings(self, case: Case, effort: Effort, timeout: float) -> Iterator[Finding]:
+    def _findings(self, case: Case, timeout: float) -> Iterator[Finding]:
         raise NotImplementedError
 
     def _suffix(self) -> str:
         return f", for {sizes}" if (sizes := sizes_text(self.cases)) else ""
 
     def _find(self, earlier: Mapping[str, StepResult], timeout: float) -> Finding:
-        return self._weakest(effort_for(self.expect), timeout)
-
-    def notices(self) -> bool:
-        return self._weakest(Effort.GLANCE, 10).status == "refuted"
-
-    def _weakest(self, effort: Effort, timeout: float) -> Finding:
+        """The weakest of the findings."""
         findings: list[Finding] = []
         for case in self.cases:
             before = len(findings)
-            for finding in self._findings(case, effort, timeout):
+            for finding in self._findings(case, timeout):
                 if finding.status == "refuted":
                     return replace(finding, counterexample={**case, **(finding.counterexample or {})})
                 if (
@@ -106,15 +102,19 @@ class _CaseByCase(Step):
         for status in ("undecided", "supported"):
             if weak := [finding for finding in findings if finding.status == status]:
                 return weak[0]
-        methods = "; ".join(list(dict.fromkeys(finding.method for finding in findings))[:2])
-        return Finding("proved", f"{len(findings)} cases, by {methods}" if len(findings) > 1 else methods)
+        method = Counter(finding.method for finding in findings).most_common()
+        leading = method[0][0] + (", among other methods" if method[1:] else "")
+        facts = tuple(dict.fromkeys(fact for finding in findings for fact in finding.facts))
+        return Finding(
+            "proved", f"{len(findings)} checks, by {leading}" if findings[1:] else leading, facts=facts
+        )
 
-    def _decide(self, claim: Phrase, case: Case, effort: Effort, timeout: float) -> Finding:
+    def _decide(self, claim: Phrase, case: Case, timeout: float) -> Finding:
         claim = self.scope.written_out(claim)
-        where = [self.scope.written_out(x) for x in self.scope.conditions_on(claim.variables(), self.where)]
+        where = [self.scope.written_out(x) for x in self.scope.conditions_on(claim, self.where)]
         used = claim.variables().union(*(condition.variables() for condition in where))
         fixed = {name: phrase(value) for name, value in case.items() if name in used}
-        return decide(claim.at(fixed), [condition.at(fixed) for condition in where], effort, timeout)
+        return decide(claim.at(fixed), [condition.at(fixed) for condition in where], self.expect, timeout)
 
 
 @dataclass(frozen=True)
@@ -129,11 +129,11 @@ class SizedStep(_CaseByCase):
         variables = self.scope.written_out(claim).variables()
         if unused := sorted({name for case in self.cases for name in case} - variables):
             raise InputError(f"the claim has no variable {' or '.join(unused)}.")
-        where = self.scope.conditions_on(variables, self.where)
+        where = self.scope.conditions_on(claim, self.where)
         return Wording(claim.text + self._suffix(), claim, tuple(where), cases=self.cases)
 
-    def _findings(self, case: Case, effort: Effort, timeout: float) -> Iterator[Finding]:
-        yield self._decide(phrase(self.claim), case, effort, timeout)
+    def _findings(self, case: Case, timeout: float) -> Iterator[Finding]:
+        yield self._decide(phrase(self.claim), case, timeout)
 
 
 @dataclass(frozen=True)
@@ -147,11 +147,11 @@ class ComputedStep(_CaseByCase):
         return set(self.tested)
 
     def _wording(self) -> Wording:
-        where = tuple(self.scope.conditions_on((), self.where))
+        where = tuple(self.scope.conditions_on(None, self.where))
         text = self.statement.removesuffix(".") + self._suffix()
         return Wording(text, where=where, prose=self.statement, cases=self.cases)
 
-    def _findings(self, case: Case, effort: Effort, timeout: float) -> Iterator[Finding]:
+    def _findings(self, case: Case, timeout: float) -> Iterator[Finding]:
         outcome = self.function(**case)
         for item in outcome if isinstance(outcome, list | Iterator) else [outcome]:
             if isinstance(item, tuple) and len(item) != 2:
@@ -161,19 +161,17 @@ class ComputedStep(_CaseByCase):
             elif self.digits is not None:
                 raise InputError("with digits, the function gives pairs of numbers.")
             elif isinstance(item, tuple):
-                yield self._compare_exactly(*map(_exact, item), case=case, effort=effort, timeout=timeout)
+                yield self._compare_exactly(*map(_exact, item), case=case, timeout=timeout)
             elif isinstance(item, bool) or item is sympy.true or item is sympy.false:
                 yield Finding("proved" if item else "refuted", _EXACT)
             elif isinstance(item, str | sympy.logic.boolalg.Boolean):
-                yield self._decide(phrase(item), case, effort, timeout)
+                yield self._decide(phrase(item), case, timeout)
             else:
                 raise InputError(f"the function gave {type(item).__name__}, not a claim or a pair of values.")
 
-    def _compare_exactly(
-        self, left: sympy.Expr, right: sympy.Expr, *, case: Case, effort: Effort, timeout: float
-    ) -> Finding:
+    def _compare_exactly(self, left: sympy.Expr, right: sympy.Expr, *, case: Case, timeout: float) -> Finding:
         if not (left.is_Rational and right.is_Rational):
-            return self._decide(phrase(sympy.Eq(left, right, evaluate=False)), case, effort, timeout)
+            return self._decide(phrase(sympy.Eq(left, right, evaluate=False)), case, timeout)
         if left == right:
             return Finding("proved", _EXACT)
         return Finding("refuted", f"{_EXACT}: {_short(left)} against {_short(right)}")

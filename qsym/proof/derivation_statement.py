@@ -1,6 +1,6 @@
 """What a step says: its claim and conditions, read from text or SymPy, with abbreviations written out."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,8 +9,10 @@ import sympy
 from qsym.core.calls import FormulaCall
 from qsym.core.errors import InputError
 from qsym.core.numbers import to_exact
-from qsym.proof.builder import Builder, variable
+from qsym.core.text import expression_text
+from qsym.proof.builder import Builder
 from qsym.proof.syntax import Node, read, read_list
+from qsym.proof.trees import assumptions_of, tree_of
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,10 @@ class Phrase:
 
     text: str
     tree: Node
+    #: What the symbols of a SymPy object assume about themselves.
+    assumed: tuple["Phrase", ...] = ()
+    #: The SymPy object, if it was given as one.
+    original: Any = None
 
     def built(self) -> Any:
         return Builder().build(self.tree)
@@ -46,7 +52,7 @@ class Phrase:
 
     def at(self, values: Mapping[str, "Phrase"]) -> "Phrase":
         """With ``values`` written in place of names; the text stays as it is."""
-        return Phrase(self.text, _replaced(self.tree, values)) if values else self
+        return Phrase(self.text, _replaced(self.tree, values), self.assumed) if values else self
 
 
 def phrase(value: Any) -> Phrase:
@@ -59,7 +65,8 @@ def phrase(value: Any) -> Phrase:
         raise InputError(f"this is already {value}: write it as text, or with sympy.Eq(..., evaluate=False).")
     if not isinstance(value, sympy.Basic) or isinstance(value, sympy.Float):
         value = to_exact(value, "a value in a step")
-    return Phrase(_text_of(value), Node("given", value=value))
+    assumed = (Phrase(expression_text(Builder().build(tree)), tree) for tree in assumptions_of(value))
+    return Phrase(expression_text(value), tree_of(value), tuple(assumed), value)
 
 
 def conditions(where: Any) -> list[Phrase]:
@@ -89,25 +96,23 @@ class Scope:
             item = item.at({definition.name: phrase(definition.value)})
         return item
 
-    def conditions_on(self, variables: Iterable[str], where: Any) -> list[Phrase]:
+    def conditions_on(self, claim: Phrase | None, where: Any) -> list[Phrase]:
         """A step's own conditions, after those of the shared ones that bear on its variables."""
-        own = conditions(where)
-        shared = conditions(self.where)
-        involved = set(variables).union(*(self.written_out(item).variables() for item in own))
+        own, shared = conditions(where), conditions(self.where)
+        stated = [*own, claim] if claim else own
+        involved = set().union(*(self.written_out(item).variables() for item in stated))
         names = [self.written_out(item).variables() for item in shared]
         for _ in shared:
             involved = involved.union(*(group for group in names if group & involved))
         kept = [item for item, group in zip(shared, names, strict=True) if group & involved or not group]
-        return list({item.text: item for item in [*kept, *own]}.values())
+        assumed = [fact for item in [*kept, *stated] for fact in item.assumed]
+        return list({item.text: item for item in [*kept, *own, *assumed]}.values())
 
 
 def _replaced(tree: Node, values: Mapping[str, Phrase]) -> Node:
-    if tree.head == "name":
-        return values[tree.value].tree if tree.value in values else tree
-    if tree.head == "given":
-        symbols = [symbol for symbol in tree.value.free_symbols if symbol.name in values]
-        with sympy.evaluate(False):
-            return replace(tree, value=tree.value.xreplace({x: values[x.name].built() for x in symbols}))
+    if tree.head == "name" or (tree.head == "given" and tree.value.is_Symbol):
+        name = str(tree.value)
+        return values[name].tree if name in values else tree
     return replace(tree, args=tuple(_replaced(branch, values) for branch in tree.args))
 
 
@@ -124,14 +129,3 @@ def _split_at_commas(text: str) -> Sequence[str]:
         else:
             parts[-1] += character
     return parts
-
-
-def _text_of(value: sympy.Basic) -> str:
-    if isinstance(value, sympy.And):
-        return " and ".join(map(_text_of, value.args))
-    if isinstance(value, sympy.Contains) and value.args[1] is sympy.S.Integers:
-        return f"integer({_text_of(value.args[0])})"
-    if value.is_Relational:
-        return f"{_text_of(value.lhs)} {value.rel_op.replace('==', '=')} {_text_of(value.rhs)}"
-    named = value.xreplace({dummy: variable(dummy.name) for dummy in value.atoms(sympy.Dummy)})
-    return str(named).replace("**", "^")

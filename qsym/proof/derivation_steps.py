@@ -2,36 +2,41 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from enum import Enum, auto
 from typing import Any
 
 import sympy
 
 from qsym.core.calls import substitute
 from qsym.core.errors import InputError, QsymError
+from qsym.proof import worker
 from qsym.proof.derivation_report import Finding, StepResult, Wording
-from qsym.proof.derivation_statement import Phrase, Scope, phrase
-
-
-class Effort(Enum):
-    """How much of the verifier a claim needs."""
-
-    PROVE = auto()
-    SEARCH = auto()
-    GLANCE = auto()
-
-
-def effort_for(expect: str) -> Effort:
-    return Effort.PROVE if expect == "proved" else Effort.SEARCH
+from qsym.proof.derivation_statement import Phrase, Scope, conditions, phrase
+from qsym.proof.job import Effort
+from qsym.proof.verdict import Verdict
+from qsym.proof.verifier import job_for
 
 
 def decide(
-    claim: Phrase, where: Sequence[Phrase], effort: Effort, timeout: float, lemmas: Sequence[Any] = ()
+    claim: Phrase, where: Sequence[Phrase], expect: str, timeout: float, lemmas: Sequence[Phrase] = ()
 ) -> Finding:
-    from qsym.proof.verifier import verify
+    """The verifier's verdict. ``lemmas`` are taken on trust, and must hold on the whole domain."""
+    # A step that does not expect a proof is spared the long attempt at one.
+    effort = Effort.FULL if expect == "proved" else Effort.SEARCH
+    trees = [condition.tree for condition in where]
+    job = job_for(claim.tree, trees, timeout, effort=effort, lemmas=[lemma.tree for lemma in lemmas])
+    verdict = worker.run(job)
+    return Finding(verdict.status, _method(verdict), verdict.counterexample, facts=verdict.facts)
 
-    verdict = verify(claim.built(), where=sympy.And(*(item.built() for item in where)), timeout=timeout)
-    return Finding(verdict.status, verdict.method, verdict.counterexample)
+
+def _method(verdict: Verdict) -> str:
+    if verdict.status == "undecided":
+        return verdict.reason
+    if verdict.status == "supported":
+        digits = f", to at least {verdict.digits} digits" if verdict.digits else ""
+        return f"{verdict.method} at {verdict.points:,} point{'s' * (verdict.points != 1)}{digits}"
+    if verdict.facts:
+        return f"{verdict.method}, with known inequalities"
+    return verdict.method + (f" gives {' against '.join(verdict.sides)}" if verdict.sides else "")
 
 
 @dataclass(frozen=True)
@@ -46,10 +51,6 @@ class Step:
         """The names of the catalogue formulas that the step mentions."""
         raise NotImplementedError
 
-    def notices(self) -> bool:
-        """Whether a glance, with no attempt at a proof, shows the step to be false."""
-        raise NotImplementedError
-
     def _wording(self) -> Wording:
         raise NotImplementedError
 
@@ -62,6 +63,8 @@ class Step:
         wording = Wording(text)
         try:
             wording = self._wording()
+            standing = {condition.text for condition in conditions(self.scope.where)}
+            wording = replace(wording, shared=tuple(x for x in wording.where if x.text in standing))
             finding = self._find(earlier, timeout)
         except QsymError as error:
             finding = Finding("undecided", f"cannot be checked: {error}")
@@ -78,12 +81,9 @@ class ClaimStep(Step):
     def formulas(self) -> set[str]:
         return self.scope.written_out(phrase(self.claim)).formulas()
 
-    def notices(self) -> bool:
-        return decide(*self._written_out(), Effort.GLANCE, 10).status == "refuted"
-
     def _wording(self) -> Wording:
         claim = phrase(self.claim)
-        where = self.scope.conditions_on(self.scope.written_out(claim).variables(), self.where)
+        where = self.scope.conditions_on(claim, self.where)
         return Wording(claim.text, claim, tuple(where))
 
     def _written_out(self) -> tuple[Phrase, list[Phrase]]:
@@ -96,20 +96,13 @@ class ClaimStep(Step):
         for lemma, values in self.lemmas:
             if not earlier[lemma.name].ok:
                 return Finding("undecided", f"its lemma {lemma.name} fails")
-            fact, needs = lemma._instance({x: self.scope.written_out(phrase(y)) for x, y in values.items()})
-            for need in needs:
-                if need is sympy.true or any(need in condition.links() for condition in where):
-                    continue
-                if (
-                    need is sympy.false
-                    or decide(phrase(need), where, Effort.PROVE, timeout).status != "proved"
-                ):
-                    shown = "a condition" if need is sympy.false else phrase(need).text
-                    return Finding(
-                        "undecided", f"its lemma {lemma.name} needs {shown}, which is not proved here"
-                    )
-            facts += fact
-        finding = decide(claim, where, effort_for(self.expect), timeout, facts)
+            relations, needs = lemma._instance(
+                {x: self.scope.written_out(phrase(y)) for x, y in values.items()}
+            )
+            if unmet := _first_unproved(needs, where, timeout):
+                return Finding("undecided", f"its lemma {lemma.name} needs {unmet.text}, which is not proved")
+            facts += relations
+        finding = decide(claim, where, self.expect, timeout, facts)
         if finding.status != "proved" or not self.lemmas:
             return finding
         used = [earlier[name] for name in dict.fromkeys(lemma.name for lemma, _ in self.lemmas)]
@@ -121,7 +114,7 @@ class ClaimStep(Step):
             rests_on=tuple(dict.fromkeys(unproved)),
         )
 
-    def _instance(self, values: Mapping[str, Phrase]) -> tuple[list[Any], list[Any]]:
+    def _instance(self, values: Mapping[str, Phrase]) -> tuple[list[Phrase], list[Phrase]]:
         """The claim's relations and its conditions, with ``values`` for its variables."""
         claim, where = self._written_out()
         relations, needs = claim.links(), [link for condition in where for link in condition.links()]
@@ -129,7 +122,11 @@ class ClaimStep(Step):
         if unknown := sorted(set(values) - {symbol.name for symbol in symbols}):
             raise InputError(f"the lemma {self.name} has no variable {' or '.join(unknown)}.")
         point = {symbol: values[symbol.name].built() for symbol in symbols if symbol.name in values}
-        return [_at(x, point) for x in relations], [_at(x, point) for x in needs]
+        # Where a value has none, as 1/t at 0, the lemma says nothing, however its instance simplifies.
+        defined = [
+            _has_value(value) for value in values.values() if value.tree.args or value.built().is_infinite
+        ]
+        return [phrase(_at(x, point)) for x in relations], [*(phrase(_at(x, point)) for x in needs), *defined]
 
 
 @dataclass(frozen=True)
@@ -140,10 +137,21 @@ class CitedStep(ClaimStep):
         return replace(super()._find(earlier, timeout), cited=self.source)
 
 
-def _at(relation: Any, point: Mapping[sympy.Symbol, sympy.Expr]) -> Any:
-    """``relation`` at ``point``, with derivatives taken before the substitution."""
-    relation = relation.replace(
-        lambda node: isinstance(node, sympy.Derivative) and any(x in point for x in node.variables),
-        lambda node: node.doit(deep=False),
-    )
-    return substitute(relation, point)
+def _has_value(value: Phrase) -> Phrase:
+    return Phrase(f"{value.text} to have a value", phrase("x - x = 0").at({"x": value}).tree)
+
+
+def _first_unproved(needs: Sequence[Phrase], where: Sequence[Phrase], timeout: float) -> Phrase | None:
+    stated = {link for condition in where for link in condition.links()}
+    needs = [need for need in needs if need.original not in stated]
+    return next((need for need in needs if decide(need, where, "proved", timeout).status != "proved"), None)
+
+
+def _at(condition: Any, point: Mapping[sympy.Symbol, sympy.Expr]) -> Any:
+    """``condition`` at ``point``, left undecided. Derivatives are taken before the substitution."""
+    if isinstance(condition, sympy.Expr):
+        taken = condition.replace(sympy.Derivative, lambda *args: sympy.diff(*args))
+        return substitute(taken, point)
+    if isinstance(condition, sympy.Set):
+        return condition
+    return condition.func(*(_at(part, point) for part in condition.args), evaluate=False)

@@ -1,0 +1,161 @@
+"""A checked derivation as a proof in LaTeX."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy
+
+from qsym.core.errors import QsymError
+from qsym.core.latex import escape, latex, prose, typeset
+from qsym.core.latex_conditions import SIGNS
+from qsym.core.latex_layout import Statement
+from qsym.core.latex_letters import name_tex
+from qsym.proof.builder import variable
+from qsym.proof.derivation_report import MATH, DerivationReport, StepResult, listed
+from qsym.proof.derivation_sizes import size_groups, value_text
+from qsym.proof.derivation_statement import Definition, Phrase, Remark, phrase
+
+#: The text width of LaTeX's article class, in points; steps have no equation numbers.
+WIDTH = 335
+
+
+def report_latex(report: DerivationReport, *, heading: bool = True, define: bool = True) -> str:
+    """With ``define``, each unfamiliar function is defined where it first appears."""
+    writer = _Writer(report, define)
+    parts = [rf"\subsection*{{{text_tex(report.title)}}}"] if heading else []
+    if opening := writer.opening():
+        parts.append(rf"\noindent {opening}")
+    for entry in report._entries:
+        if isinstance(entry, Remark):
+            parts.append(rf"\medskip\noindent {text_tex(entry.text)}")
+        elif isinstance(entry, Definition):
+            parts.append(rf"\medskip\noindent Let {_inline(_abbreviation(entry))}.")
+        else:
+            parts.append(writer.step(entry))
+    return "\n\n".join(parts)
+
+
+def text_tex(text: str) -> str:
+    """A script's prose: what stands between dollar signs is LaTeX, and all else is escaped."""
+    parts = MATH.split(text)
+    return "".join(f"${x}$" if i % 2 else escape(x.replace("\\$", "$")) for i, x in enumerate(parts))
+
+
+class _Writer:
+    def __init__(self, report: DerivationReport, define: bool) -> None:
+        self.report = report
+        self.define = define
+        self.numbers = {step.name: number for number, step in enumerate(report.steps, 1)}
+        self.shared = list({x.text: x for step in report.steps for x in step._wording.shared}.values())
+        self.defined: set[Any] = set()
+
+    def opening(self) -> str:
+        sentences = [f"Source: {prose(str(self.report.source))}."] if self.report.source else []
+        if self.shared:
+            sentences.append(f"Standing conditions: {_condition_list(self.shared)}.")
+        return " ".join(sentences)
+
+    def step(self, step: StepResult) -> str:
+        wording = step._wording
+        label = rf"\medskip\noindent\textbf{{Step {self.numbers[step.name]}}}"
+        name = escape(step.name.replace("_", " "))
+        lines = [rf"{label} (\emph{{{name}}}). {text_tex(step.note)}".rstrip()]
+        own = [condition for condition in wording.where if condition not in wording.shared]
+        if wording.claim is not None:
+            lines.append(self._display(step, wording.claim, own))
+        elif wording.prose:
+            lines.append(text_tex(wording.prose) + (f" Here {_condition_list(own)}." if own else ""))
+        else:
+            lines.append(rf"\texttt{{{escape(step.claim)}}}")
+        # The ragged edge keeps a long counterexample or list of sizes inside the margin.
+        return "\n".join([*lines, rf"{{\small\raggedright\noindent {self._verdict(step)}\par}}"])
+
+    def _display(self, step: StepResult, claim: Phrase, conditions: Sequence[Phrase]) -> str:
+        statement = _statement(claim, [link for condition in conditions for link in condition.links()])
+        if step._wording.order:
+            error, name, target, side = step._wording.order
+            order = rf"O\!\left({latex(error.built(), inline=True)}\right)"
+            arrow = rf"\quad ({name_tex(name)} \to {latex(target, inline=True)}{f'^{side}' if side else ''})"
+            statement.sides, statement.signs = [*statement.sides, f"{order} {arrow}"], [*statement.signs, "+"]
+        if step.status == "refuted":  # so that a false form is not copied for a true one
+            statement.signs = [rf"\stackrel{{?}}{{{sign}}}" for sign in statement.signs]
+        fresh: set[Any] = set()
+
+        def is_new(function: Any) -> bool:
+            fresh.add(function)
+            return self.define and function not in self.defined
+
+        tex = typeset(statement, WIDTH, define=is_new)
+        self.defined |= fresh
+        return f"\\[\n{tex}\n\\]"
+
+    def _verdict(self, step: StepResult) -> str:
+        finding = step._finding
+        words = "False" if step.status == "refuted" else step.status.capitalize()
+        words = rf"\textbf{{{words}}}" if step.status == "refuted" else words
+        if step.counterexample:
+            words += f" at {_point(step.counterexample)}"
+        elif step.sizes is not None and step.status != "refuted":
+            sizes = _sizes(step.sizes)
+            words += f" for {sizes or 'the case stated'}{' only' * (bool(sizes) and step.status == 'proved')}"
+        if finding.lemmas:
+            words = "Deduced" if finding.rests_on else words
+            words += f" from {self._steps(finding.lemmas)}"
+        if finding.rests_on:
+            words += f", and so only supported, as it rests on {self._steps(finding.rests_on)}"
+        if finding.cited:
+            words = f"Cited from {escape(finding.cited)}. {words} here"
+        if not step.ok:
+            words = rf"\textbf{{Failed:}} the step expects to be {step.expected}. {words}"
+        return f"{words}: {prose(' '.join(finding.method.split()).removesuffix('.'))}."
+
+    def _steps(self, names: Sequence[str]) -> str:
+        numbers = [str(number) for number in sorted(self.numbers[name] for name in names)]
+        return f"step{'s' * (len(numbers) > 1)}~{listed(numbers)}"
+
+
+def _statement(claim: Phrase, conditions: Sequence[Any]) -> Statement:
+    links = claim.links() if claim.original is None else [claim.original]
+    if len(links) == 1:
+        return Statement.of(links[0], conditions)
+    return Statement([links[0].lhs, *(x.rhs for x in links)], [SIGNS[x.rel_op] for x in links], conditions)
+
+
+def _abbreviation(definition: Definition) -> Any:
+    return sympy.Eq(variable(definition.name), phrase(definition.value).built(), evaluate=False)
+
+
+def _inline(item: Any) -> str:
+    return f"${latex(item, inline=True)}$"
+
+
+def _condition_list(conditions: Sequence[Phrase]) -> str:
+    return ", ".join(_inline(_statement(condition, ())) for condition in conditions)
+
+
+def _point(point: Mapping[str, Any]) -> str:
+    return ", ".join(f"${name_tex(str(name))} = {_value(value_text(x))}$" for name, x in point.items())
+
+
+def _sizes(cases: Sequence[Mapping[str, Any]]) -> str:
+    groups = []
+    for names, values in size_groups(cases):
+        letters = re.sub(r"\w+", lambda name: name_tex(name[0]), names)
+        groups.append(f"${letters} = " + "$, $".join(map(_value, values)) + "$")
+    return "; ".join(groups)
+
+
+def _value(text: str) -> str:
+    """A size or a coordinate, which is most often a number or a tuple of numbers."""
+    if text == "...":
+        return r"\ldots"
+    if re.fullmatch(r"[-0-9./(), ]+", text):
+        return text
+    try:
+        value = phrase(text).built()
+    except QsymError:
+        value = None
+    if isinstance(value, sympy.Expr) and value.is_number:
+        return latex(value, inline=True)
+    return rf"\text{{{escape(text)}}}"
