@@ -29,8 +29,8 @@ TABLES = (
             "n_5pct": _departures(5),
         },
         notes=(
-            "The rate theta is (51), and n is the first departure at which the bound (53) is within 1% or 5%. "
-            "Here theta is not rounded before n is found.",
+            "The rate theta is (51), and n is the first departure at which the bound (53) is within 1% or "
+            "5%. Here theta is not rounded before n is found.",
         ),
     ),
 )

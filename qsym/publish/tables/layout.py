@@ -184,7 +184,7 @@ def legend(found: Sequence[Grid]) -> dict[str, str]:
         figure.mark for grid in found for column in grid.columns for part in column.parts for figure in part
     }
     meanings = {
-        DISAGREES: "The printed figure is off by more than a unit in its last place, or is a different count.",
+        DISAGREES: "The printed figure is off by over a unit in its last place, or is a different count.",
         RESTORED: "Garbled in the scan, and restored with the help of the computed value.",
     }
     return {mark: meaning for mark, meaning in meanings.items() if mark in used}

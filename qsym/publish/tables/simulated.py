@@ -28,16 +28,15 @@ class Run:
 
     def __post_init__(self) -> None:
         if not FEWEST_CUSTOMERS <= self.customers <= MOST_CUSTOMERS:
-            raise DomainError(
-                f"a run takes from {FEWEST_CUSTOMERS:,} to {MOST_CUSTOMERS:,} customers, not {self.customers:,}."
-            )
+            allowed = f"from {FEWEST_CUSTOMERS:,} to {MOST_CUSTOMERS:,}"
+            raise DomainError(f"a run takes {allowed} customers, not {self.customers:,}.")
         if self.seed < 0:
             raise DomainError(f"the seed must be 0 or more, not {self.seed}.")
 
     @property
     def description(self) -> str:
         return (
-            f"Each simulation follows {self.customers:,} arrivals from an empty queue, with seed {self.seed}. "
+            f"Each simulation follows {self.customers:,} arrivals from an empty queue (seed {self.seed}). "
             f"A simulated cell is marked if it is off by over {STANDARD_ERRORS} standard errors of the "
             "difference between this run and the source's. Pareto service settles so slowly that its figures "
             "depend on the length of the run."
@@ -68,8 +67,6 @@ def simulated(arrival: str, service: str, run: Run) -> BusyPeriods:
     busy = np.where(waiting >= 0, durations, 0)
     starts = np.arange(BATCHES) * len(durations) // BATCHES
     totals = np.add.reduceat([durations, busy, busy * waiting, busy * waiting**2], starts, axis=1)
-    if np.count_nonzero(totals[1]) < 2:
-        raise DomainError(f"{queue} was too seldom full in {run.customers:,} arrivals. Simulate more.")
 
     # The source gives no intervals, so the jackknife's error of this run stands for that of both.
     whole = totals.sum(axis=1, keepdims=True)
@@ -79,5 +76,6 @@ def simulated(arrival: str, service: str, run: Run) -> BusyPeriods:
 
 
 def _measures(time: Any, busy: Any, queued: Any, squared: Any) -> Any:
-    mean = queued / busy
-    return np.array([busy / time, mean, np.sqrt(np.maximum(squared / busy - mean**2, 0))])
+    with np.errstate(invalid="ignore"):  # a short run may never fill the servers, and then has no mean
+        mean = queued / busy
+        return np.array([busy / time, mean, np.sqrt(np.maximum(squared / busy - mean**2, 0))])

@@ -30,7 +30,7 @@ def _servers_unrounded(facilities: Fraction) -> Any:
 
 
 def _servers_by_staffing(facilities: Fraction) -> int:
-    return int(math.ceil(_servers_unrounded(facilities)))
+    return math.ceil(to_fraction(_servers_unrounded(facilities)))
 
 
 def _servers_by_utilization(facilities: Fraction) -> int:
@@ -114,7 +114,7 @@ def _model_table(number: int, model: str, ca2: Number, cs2: Number) -> Definitio
 
 
 _INTERARRIVAL_LAWS: dict[Number, str] = {
-    QUARTER: "The source names only the SCV. Erlang interarrival times with four phases reproduce its figures.",
+    QUARTER: "The source names only the SCV. Erlang times with four phases reproduce its figures.",
     4: "The source names only the SCV. Two exponential phases with balanced means reproduce its figures.",
 }
 
@@ -170,6 +170,8 @@ _TABLE_10 = Definition(
         LAWS_NOTE,
         "The first column is as printed; the rows belong to Tables 3, 6, 7, 2, 4 and 5. "
         "The last three rows are pieced together from scattered cells of the scan.",
+        "The last row's two marks need be no error: its figures are reproduced if its interarrival times "
+        "have the two phases that match three moments of the gamma law.",
     ),
 )
 

@@ -288,7 +288,8 @@ _TABLE_7 = Definition(
     notes=(
         "The figures are reproduced only by keeping n = 25 in every row and changing rho alone. "
         "The second part gives (7.5) and the exact blocking with the stated n.",
-        "H2 has SCV 4 for arrivals and 10 for service. The source takes eta = 3/4 for E2/E2 and 5/8 for H2/E2.",
+        "H2 has SCV 4 for arrivals and 10 for service. "
+        "The source takes eta = 3/4 for E2/E2/n and 5/8 for H2/E2/n.",
     ),
     alternatives_title="With the stated number of servers",
     alternatives={

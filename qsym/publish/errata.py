@@ -1,0 +1,191 @@
+"""The errors that qsym confirms in its sources, as records, text, JSON and LaTeX."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from itertools import groupby
+from typing import Any
+
+from qsym.core.errors import UnknownNameError, did_you_mean
+from qsym.core.latex import escape, prose
+from qsym.core.tabular import Math
+from qsym.formulas.sources import SOURCES
+from qsym.publish.erratum import Cells, Erratum, Evidence, Origin, Outcome, Steps
+
+PROVENANCE = (
+    "The sources were model-transcribed from scans, without page images. Each entry says whether the scan "
+    "may be at fault; look at the printed page before you cite one as the author's."
+)
+_WIDTH = 100
+_LABEL_WIDTH = 13
+
+#: What checking found, for each erratum's evidence in order.
+Outcomes = Sequence[Sequence[Outcome]]
+
+
+def errata(*source_keys: str) -> list[Erratum]:
+    """The errata of the sources named, such as ``"whitt2004"``, or of all."""
+    known = [source.key for source in SOURCES]
+    keys = list(dict.fromkeys(key.casefold().replace("_", "-") for key in source_keys)) or known
+    for key in keys:
+        if key not in known:
+            advice = did_you_mean(key, known) or f" The sources are {', '.join(known)}."
+            raise UnknownNameError(f"there is no source {key!r}.{advice}")
+    modules = (import_module(f"qsym.publish.errata_{key.replace('-', '_')}") for key in keys)
+    return [erratum for module in modules for erratum in module.ERRATA]
+
+
+def _with_outcomes(
+    found: Sequence[Erratum], outcomes: Outcomes | None
+) -> list[tuple[Erratum, list[tuple[Evidence, Outcome | None]]]]:
+    return [
+        (erratum, [(item, outcomes[i][j] if outcomes else None) for j, item in enumerate(erratum.evidence)])
+        for i, erratum in enumerate(found)
+    ]
+
+
+def _summary(found: Sequence[Erratum]) -> str:
+    own, either, scan = (sum(erratum.origin is origin for erratum in found) for origin in Origin)
+    return (
+        f"Errata: {len(found)}. The source's own: {own}. Source or scan: {either}. Probably the scan: {scan}."
+    )
+
+
+# JSON
+
+
+def errata_document(found: Sequence[Erratum], outcomes: Outcomes | None = None) -> dict[str, Any]:
+    """What ``--json`` prints. ``evidence`` is a sentence, and ``checks`` has the same in parts."""
+    listed = [
+        {
+            "source": erratum.source.key,
+            "citation": erratum.source.citation,
+            "location": erratum.location,
+            "printed": str(erratum.printed),
+            "corrected": str(erratum.corrected),
+            "printed_latex": _form_latex(erratum.printed),
+            "corrected_latex": _form_latex(erratum.corrected),
+            "explanation": erratum.explanation,
+            "origin": str(erratum.origin),
+            "scan_may_be_at_fault": erratum.scan_may_be_at_fault,
+            "evidence": "; ".join(map(str, erratum.evidence)),
+            "checks": [
+                _check_record(item) | (outcome._asdict() if outcome else {}) for item, outcome in checks
+            ],
+        }
+        for erratum, checks in _with_outcomes(found, outcomes)
+    ]
+    return {"provenance": PROVENANCE, "errata": listed}
+
+
+def _check_record(item: Evidence) -> dict[str, Any]:
+    if isinstance(item, Steps):
+        return {"kind": "steps", "refuted": item.refuted, "upheld": item.upheld}
+    if isinstance(item, Cells):
+        where = {name: str(value) for name, value in item.where.items()}
+        return {"kind": "cells", "table": item.table, "where": where, "count": item.count}
+    return {
+        "kind": "computation",
+        "quantity": item.quantity,
+        "printed": item.printed,
+        "corrected": item.corrected,
+    }
+
+
+# Text
+
+
+def errata_text(found: Sequence[Erratum], outcomes: Outcomes | None = None) -> str:
+    blocks = []
+    for erratum, checks in _with_outcomes(found, outcomes):
+        lines = [
+            str(erratum.source),
+            _field("printed", erratum.printed),
+            _field("corrected", erratum.corrected),
+        ]
+        lines.append(_field("why", erratum.explanation))
+        for item, outcome in checks:
+            lines.append(_field("evidence", item))
+            lines += (
+                [_field("confirmed" if outcome.shown else "NOT SHOWN", outcome.detail)] if outcome else []
+            )
+        blocks.append("\n".join([*lines, _field("origin", erratum.origin.verdict)]))
+    return "\n\n".join([*blocks, f"{_summary(found)}\n{textwrap.fill(PROVENANCE, _WIDTH)}"])
+
+
+def _field(label: str, value: object) -> str:
+    return textwrap.fill(
+        str(value),
+        _WIDTH,
+        initial_indent=f"  {label}".ljust(_LABEL_WIDTH),
+        subsequent_indent=" " * _LABEL_WIDTH,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+# LaTeX
+
+
+def errata_latex(found: Sequence[Erratum]) -> str:
+    """A numbered list for each source. It needs the package amsmath."""
+    blocks = []
+    for citation, group in groupby(found, lambda erratum: erratum.source.citation):
+        items = "\n".join(map(_item_latex, group))
+        heading = rf"\subsection*{{{escape(citation)}}}"
+        blocks.append("\n".join([heading, r"\begin{enumerate}\raggedright", items, r"\end{enumerate}"]))
+    return "\n\n".join(blocks)
+
+
+def _item_latex(erratum: Erratum) -> str:
+    place = erratum.location
+    place = f"Equation {place}" if place.startswith("(") else _capitalised(place)
+    evidence = " ".join(f"{_evidence_latex(item)}." for item in erratum.evidence)
+    return "\n".join(
+        [
+            rf"\item {{\bfseries\boldmath {prose(place)}.}}\par\nopagebreak",
+            _labelled("Printed", erratum.printed),
+            _labelled("Corrected", erratum.corrected),
+            f"{prose(erratum.explanation)} {erratum.origin.verdict}",
+            "",
+            rf"{{\small {evidence}\par}}",
+        ]
+    )
+
+
+def _labelled(label: str, form: Math | str) -> str:
+    margin = rf"\hangindent=5.5em \makebox[5.5em][l]{{\emph{{{label}}}}}"
+    return rf"{{{margin}{_form_latex(form)}\par}}\nopagebreak\smallskip"
+
+
+def _capitalised(text: str) -> str:
+    """With a capital, unless it begins with a variable or a label such as (7.5)."""
+    first = text.split()[0].rstrip(",")
+    return text[0].upper() + text[1:] if first.isalpha() and len(first) > 1 and first != "theta" else text
+
+
+def _form_latex(form: Math | str) -> str:
+    return rf"$\displaystyle {form.tex}$" if isinstance(form, Math) else prose(form)
+
+
+def _code(name: str) -> str:
+    return r"\texttt{" + escape(name).replace(".", r".\allowbreak ") + "}"
+
+
+def _place_latex(where: Mapping[str, Any]) -> str:
+    inputs = [
+        prose(f"{name} = {value}") if str(value)[0].isdigit() else f"{escape(name)} {_code(str(value))}"
+        for name, value in where.items()
+        if name != "quantity"
+    ]
+    return f", at {', '.join(inputs)}" if inputs else ""
+
+
+def _evidence_latex(item: Evidence) -> str:
+    if isinstance(item, Steps):
+        refuted, upheld = _code(item.refuted), _code(item.upheld)
+        return f"Step {refuted} refutes the printed form, and {upheld} upholds the correction"
+    if isinstance(item, Cells):
+        cells = "the marked cell" if item.count == 1 else f"the {item.count} marked cells"
+        return f"See {cells} of {_code(item.table)}{_place_latex(item.where)}"
+    return f"Computed: {prose(str(item))}"
