@@ -50,6 +50,7 @@ _MODULES = (
     "distributions",
     "formulas",
     "models",
+    "plot",
     "proof",
     "publish",
     "special",

@@ -5,39 +5,17 @@ quantities for the system of section 3.1, where the figures stand.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 
 from qsym.core.errors import InputError
 from qsym.formulas.erlang import erlang_b, mms_mean_wait
 from qsym.models.multiqueue.result import MultiqueueResult
 from qsym.models.multiqueue.system import Multiqueue
+from qsym.publish.chart import Chart, Curve
 
 LOADS = (10, 5)
 POSITIONS = (18, 11)
 SERVICE_TIME = 30
 SYSTEM = "loads of 10 and 5 erlangs, mean service time 30 s"
-
-
-@dataclass(frozen=True)
-class Curve:
-    """One labelled series. A ``bound`` is the Erlang value that the other curves approach."""
-
-    label: str
-    x: tuple[int, ...]
-    y: tuple[float, ...]
-    bound: bool = False
-
-
-@dataclass(frozen=True)
-class Figure:
-    """Labels are plain text with mathematics between dollar signs."""
-
-    title: str
-    subtitle: str
-    x_label: str
-    y_label: str
-    curves: tuple[Curve, ...]
-    log_y: bool = False
 
 
 def _solved(first: int = POSITIONS[0], second: int = POSITIONS[1], *, servers: int) -> MultiqueueResult:
@@ -46,7 +24,7 @@ def _solved(first: int = POSITIONS[0], second: int = POSITIONS[1], *, servers: i
 
 def _curve(label: str, x: Iterable[int], value: Callable[[int], float], bound: bool = False) -> Curve:
     points = tuple(x)
-    return Curve(label, points, tuple(map(value, points)), bound)
+    return Curve(label, points, tuple(map(value, points)), "guide" if bound else "points")
 
 
 def _by_servers(x: range, value: Callable[[int, int], float]) -> list[Curve]:
@@ -60,11 +38,11 @@ def _erlang_wait(servers: int) -> float:
     return float(mms_mean_wait(servers, sum(LOADS), 1 / SERVICE_TIME))
 
 
-def _delay_against_positions() -> Figure:
+def _delay_against_positions() -> Chart:
     x = range(10, 41)
     curves = _by_servers(x, lambda first, servers: _solved(first, servers=servers).mean_wait)
     bound = _curve("Erlang delay bound, $M = 19$", x, lambda _: _erlang_wait(19), bound=True)
-    return Figure(
+    return Chart(
         "Mean wait against the positions in one queue",
         f"{SYSTEM}, $N_2 = {POSITIONS[1]}$",
         "Positions in queue 1, $N_1$",
@@ -73,11 +51,11 @@ def _delay_against_positions() -> Figure:
     )
 
 
-def _blocking_against_positions() -> Figure:
+def _blocking_against_positions() -> Chart:
     x = range(10, 27)
     curves = _by_servers(x, lambda first, servers: _solved(first, servers=servers).blocking[0])
     bound = _curve("Erlang loss bound", x, lambda first: erlang_b(first, LOADS[0]), bound=True)
-    return Figure(
+    return Chart(
         "Blocking against the positions in the same queue",
         f"{SYSTEM}, $N_2 = {POSITIONS[1]}$",
         "Positions in queue 1, $N_1$",
@@ -87,13 +65,13 @@ def _blocking_against_positions() -> Figure:
     )
 
 
-def _delay_against_servers() -> Figure:
+def _delay_against_servers() -> Chart:
     x = range(16, 26)
 
     def curve(first: int, second: int) -> Curve:
         return _curve(f"$N = ({first}, {second})$", x, lambda m: _solved(first, second, servers=m).mean_wait)
 
-    return Figure(
+    return Chart(
         "Mean wait against the number of servers",
         SYSTEM,
         "Servers, $M$",
@@ -108,7 +86,7 @@ def _delay_against_servers() -> Figure:
     )
 
 
-def _blocking_against_servers() -> Figure:
+def _blocking_against_servers() -> Chart:
     x = range(14, sum(POSITIONS) + 1)
 
     def curves(queue: int) -> tuple[Curve, Curve]:
@@ -118,7 +96,7 @@ def _blocking_against_servers() -> Figure:
             _curve(f"Erlang loss bound, queue {queue + 1}", x, lambda _: least, bound=True),
         )
 
-    return Figure(
+    return Chart(
         "Blocking against the number of servers",
         f"{SYSTEM}, $N = {POSITIONS}$",
         "Servers, $M$",
@@ -128,11 +106,11 @@ def _blocking_against_servers() -> Figure:
     )
 
 
-def _blocking_against_other_positions() -> Figure:
+def _blocking_against_other_positions() -> Chart:
     x = range(21)
     curves = _by_servers(x, lambda second, servers: _solved(second=second, servers=servers).blocking[0])
     bound = _curve("Erlang loss bound", x, lambda _: erlang_b(POSITIONS[0], LOADS[0]), bound=True)
-    return Figure(
+    return Chart(
         "Blocking in one queue against the positions in another",
         f"{SYSTEM}, $N_1 = {POSITIONS[0]}$",
         "Positions in queue 2, $N_2$",
@@ -150,7 +128,7 @@ _FIGURES = {
 }
 
 
-def figure(number: int) -> Figure:
+def figure(number: int) -> Chart:
     if number not in _FIGURES:
         raise InputError(f"Whitaker's curves are in figures 1 to 5, not {number}.")
     return _FIGURES[number]()
