@@ -13,6 +13,8 @@ import sympy
 from flint import acb, arb, ctx, fmpq, fmpz
 
 from qsym.core.calls import Provided
+from qsym.special.erlang_balls import lower_gamma_ball, upper_gamma_ball
+from qsym.special.normal import erfc_ball
 
 Value = Any  # fmpq, arb or acb
 
@@ -157,13 +159,13 @@ def _binomial(n: Value, k: Value) -> Value:
     return _gamma(n + 1) * as_ball(k + 1).rgamma() * as_ball(n - k + 1).rgamma()
 
 
-def _incomplete_gamma(method: str) -> Callable[[Value, Value], Value]:
+def _incomplete_gamma(method: str, on_reals: Callable[[arb, arb], arb]) -> Callable[[Value, Value], Value]:
     def function(order: Value, x: Value) -> Value:
         n = whole(order)
         if not (real_part(x) > 0 or (n is not None and n > 0) or (_is_zero(x) and order > 0)):
             return arb.nan()
         order, x = _lifted(order, x)
-        return getattr(x, method)(order)
+        return getattr(x, method)(order) if type(x) is acb else on_reals(order, x)
 
     return function
 
@@ -231,12 +233,12 @@ _ENTIRE = (
     "tanh",
     "coth",
     "erf",
-    "erfc",
     "erfi",
 )
 
 BALL_FUNCTIONS: dict[type, Callable[..., Value]] = {
     **{getattr(sympy, name): _entire(name) for name in _ENTIRE},
+    sympy.erfc: lambda x: x.erfc() if type(x) is acb else erfc_ball(as_ball(x)),
     sympy.Pow: power,
     Provided: lambda value, *others: value,
     sympy.log: _on_interval("log", 0, None, closed=False),
@@ -262,8 +264,8 @@ BALL_FUNCTIONS: dict[type, Callable[..., Value]] = {
     sympy.RisingFactorial: _rising,
     sympy.FallingFactorial: lambda x, count: _rising(x - count + 1, count),
     sympy.polygamma: _polygamma,
-    sympy.uppergamma: _incomplete_gamma("gamma_upper"),
-    sympy.lowergamma: _incomplete_gamma("gamma_lower"),
+    sympy.uppergamma: _incomplete_gamma("gamma_upper", upper_gamma_ball),
+    sympy.lowergamma: _incomplete_gamma("gamma_lower", lower_gamma_ball),
     sympy.expint: _of_order("expint"),
     sympy.besselj: _of_order("bessel_j"),
     sympy.bessely: _of_order("bessel_y"),

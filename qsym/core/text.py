@@ -38,6 +38,9 @@ class _TextPrinter(StrPrinter):
     def _print_Dummy(self, expr: sympy.Dummy) -> str:
         return str(expr.name)
 
+    def _print_hyper(self, expr: Any) -> str:
+        return self._call(f"hyp{len(expr.ap)}f{len(expr.bq)}", *expr.ap, *expr.bq, expr.argument)
+
     def _print_Exp1(self, expr: Any) -> str:
         return "exp(1)"
 

@@ -66,21 +66,41 @@ def erlang_b_ball(s: arb, a: arb) -> arb:
     if a.is_zero():
         return arb(0) if s > 0 else arb.nan()
     if s > _FRACTION_FROM or a > 1e9:
-        overloaded = a.mid() > s.mid()
-        terms, distance = (_upper_terms, a - s) if overloaded else (_lower_terms, s - a)
-        sizes = (min(max(float(x), 1e-280), 1e280) for x in (s, a, distance))
-        depth = _depth(terms, *sizes)
-        if depth is not None and distance > -1:
-            if not overloaded:
-                beyond = a / (distance + 1 + _fraction(terms, depth, s, a, distance))
+        if not a.mid() > s.mid():
+            if (beyond := _poisson_excess(s, a)) is not None:
                 return 1 / ((a + (s + 1).lgamma() - s * a.log()).exp() - beyond)
-            if s > depth:
-                return (distance + _fraction(terms, depth, s, a, distance)) / a
-        elif s > 1e12:
+        elif (depth := _depth_at(_upper_terms, s, a, a - s)) is not None and s > depth:
+            return (a - s + _fraction(_upper_terms, depth, s, a, a - s)) / a
+        if s > 1e12:
             return arb.nan()  # Arb would not finish either
     if a > 1e9:
         return 1 / (a * a.hypgeom_u(1, s + 2))  # free of e^a, which is out of range for huge a
     return (s * a.log() - a).exp() / a.gamma_upper(s + 1)
+
+
+def _depth_at(terms: _Terms, s: arb, a: arb, distance: arb) -> int | None:
+    sizes = (min(max(float(x), 1e-280), 1e280) for x in (s, a, distance))
+    return _depth(terms, *sizes) if distance > -1 else None
+
+
+def _poisson_excess(s: arb, a: arb) -> arb | None:
+    """P(N > s)/P(N = s) for a Poisson N of mean a ≤ s."""
+    depth = _depth_at(_lower_terms, s, a, s - a)
+    return None if depth is None else a / (s - a + 1 + _fraction(_lower_terms, depth, s, a, s - a))
+
+
+def upper_gamma_ball(order: arb, x: arb) -> arb:
+    if not (order > _FRACTION_FROM and x > 0):
+        return x.gamma_upper(order)
+    return ((order - 1) * x.log() - x).exp() / erlang_b_ball(order - 1, x)
+
+
+def lower_gamma_ball(order: arb, x: arb) -> arb:
+    if not (order > _FRACTION_FROM and x > 0):
+        return x.gamma_lower(order)
+    if (beyond := _poisson_excess(order - 1, x)) is not None:
+        return ((order - 1) * x.log() - x).exp() * beyond
+    return order.gamma() - upper_gamma_ball(order, x)
 
 
 def erlang_b_rational(s: int, a: fmpq) -> fmpq:

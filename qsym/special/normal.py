@@ -65,6 +65,11 @@ class NormalPDF(_NormalFunction):
         return near.union(far)
 
 
+def erfc_ball(x: arb) -> arb:
+    # Far out, Arb's own bound on the effect of the radius is too loose by thousands of digits.
+    return x.lower().erfc().union(x.upper().erfc()) if x > 100 else x.erfc()
+
+
 def _density_ball(x: arb) -> arb:
     return (-x * x / 2).exp() / (2 * arb.pi()).sqrt()
 
@@ -96,7 +101,7 @@ class NormalCDF(_NormalFunction):
 
     @staticmethod
     def ball(x: arb) -> arb:
-        return (-x / arb(2).sqrt()).erfc() / 2
+        return erfc_ball(-x / arb(2).sqrt()) / 2
 
 
 class MillsRatio(_NormalFunction):
@@ -126,7 +131,8 @@ class MillsRatio(_NormalFunction):
     @staticmethod
     def array(x: Doubles) -> Doubles:
         rising = special.ndtr(x) * math.sqrt(2 * math.pi) * _half_square_exp(np.clip(x, 0, 40), 1, np)
-        return np.where(x > 1, rising, math.sqrt(math.pi / 2) * special.erfcx(-x / math.sqrt(2)))
+        ratio: Doubles = np.where(x > 1, rising, math.sqrt(math.pi / 2) * special.erfcx(-x / math.sqrt(2)))
+        return ratio
 
     @staticmethod
     def ball(x: arb) -> arb:

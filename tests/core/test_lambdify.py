@@ -98,6 +98,20 @@ def test_a_sharply_peaked_integral_has_all_its_digits():
     assert_digits(value, qsym.erlang_b.exact(10**4, 5000), 50)
 
 
+@pytest.mark.parametrize("point", [1000, 1499.5, 1500, 1600])
+def test_incomplete_gammas_of_large_order(point):
+    for ours, ends in ((sympy.lowergamma, (0, point)), (sympy.uppergamma, (point, mpmath.inf))):
+        with mpmath.workdps(50):
+            value = qsym.lambdify([s, x], ours(s, x), "mpmath", digits=30)(1500.25, point)
+            assert abs(value / mpmath.gammainc(1500.25, *ends) - 1) < 1e-30
+
+
+def test_the_far_normal_tail_at_an_inexact_argument():
+    with mpmath.workdps(60):
+        value = qsym.lambdify([x], qsym.parse("Phi(-x/3)"), "mpmath", digits=30)(10**8)
+        assert abs(value / mpmath.ncdf(-mpmath.mpf(10**8) / 3) - 1) < 1e-30
+
+
 def test_names_do_not_collide():
     gamma, erfc, keyword = sympy.symbols("gamma erfc lambda")
     function = qsym.lambdify([gamma, erfc, keyword], sympy.gamma(gamma) + erfc * keyword)
