@@ -1,0 +1,282 @@
+"""Where qsym has each numbered equation of Finch (1974)."""
+
+from qsym.publish.equation import Equation
+
+EQUATIONS = (
+    Equation("1", "Condition for a standard queue", functions=("standard_queue",)),
+    Equation(
+        "2", "Wait in a standard queue", functions=("standard_queue",), steps=("finch_fewer_servers.wait",)
+    ),
+    Equation(
+        "3",
+        "Wait with fewer servers",
+        functions=("standard_queue", "replay"),
+        steps=("finch_fewer_servers.later_departures",),
+    ),
+    Equation(
+        "4", "Extra wait on one path", functions=("standard_queue",), steps=("finch_fewer_servers.pathwise",)
+    ),
+    Equation("5", "Targets for the waits", remark="A hypothesis on the waits, not a formula."),
+    Equation(
+        "6",
+        "Bound on the waits with fewer servers",
+        steps=("finch_fewer_servers.pathwise",),
+        remark="This is (4) added to (5).",
+    ),
+    Equation(
+        "7",
+        "Mean departure time for large n",
+        formulas=("finch_departure_mean",),
+        steps=("finch_residual_life.departure_mean",),
+    ),
+    Equation(
+        "8",
+        "Extra wait on one realisation",
+        functions=("standard_queue",),
+        steps=("finch_fewer_servers.pathwise",),
+        remark="Restates (4).",
+    ),
+    Equation("9", "Extra mean wait", steps=("finch_fewer_servers.extra_wait",), remark="The mean of (8)."),
+    Equation(
+        "10",
+        "Extra mean wait for large n",
+        formulas=("finch_extra_wait",),
+        functions=("replay",),
+        steps=("finch_fewer_servers.extra_wait",),
+    ),
+    Equation(
+        "11",
+        "Too few servers to cut a wait",
+        steps=("finch_rules_of_thumb.cut_wait",),
+        remark="The opposite of (12).",
+    ),
+    Equation(
+        "12",
+        "Servers to cut a wait",
+        formulas=("finch_servers_to_cut_wait",),
+        functions=("staff_by_rule",),
+        steps=("finch_rules_of_thumb.cut_wait",),
+    ),
+    Equation(
+        "13",
+        "Servers to cut a wait, roughly",
+        formulas=("finch_servers_to_cut_wait_rough",),
+        functions=("staff_by_rule",),
+        steps=("finch_rules_of_thumb.cut_wait_rough",),
+    ),
+    Equation(
+        "14",
+        "Order of arrivals and departures",
+        functions=("standard_queue",),
+        steps=("finch_arrival_weights.stays_standard",),
+    ),
+    Equation(
+        "15",
+        "Arrivals from weights",
+        functions=("standard_queue",),
+        steps=("finch_arrival_weights.stays_standard",),
+    ),
+    Equation(
+        "16", "Weights from arrivals", functions=("standard_queue",), steps=("finch_arrival_weights.weight",)
+    ),
+    Equation("17", "Recursion for the wait", steps=("finch_arrival_weights.recursion",)),
+    Equation("18", "Wait as a sum over gaps", steps=("finch_arrival_weights.unrolled",)),
+    Equation(
+        "19",
+        "Mean wait in a simple standard queue",
+        steps=("finch_arrival_weights.unrolled",),
+        remark="The mean of (18), for any joint law of the weights.",
+    ),
+    Equation(
+        "20",
+        "The same for one server",
+        steps=("finch_arrival_weights.unrolled",),
+        remark="This is (19) with service times as the gaps.",
+    ),
+    Equation(
+        "21",
+        "Mean gap between departures",
+        formulas=("finch_departure_gap",),
+        steps=("finch_arrival_weights.mean_gap",),
+    ),
+    Equation(
+        "22",
+        "Mean wait for large n",
+        formulas=("finch_departure_gap", "finch_mean_wait"),
+        steps=("finch_arrival_weights.identical_weights",),
+        remark="This is (19) with (21); it has a closed form for independent, identical weights.",
+    ),
+    Equation(
+        "23", "Bound on the mean wait", formulas=("finch_wait_bound",), steps=("finch_arrival_weights.bound",)
+    ),
+    Equation(
+        "24",
+        "Mean waits that can be had",
+        formulas=("finch_weight_mean",),
+        steps=("finch_arrival_weights.weight_is_possible",),
+        remark="The domain of the formula.",
+    ),
+    Equation(
+        "25",
+        "A chosen sequence of mean waits",
+        steps=("finch_arrival_weights.chosen_waits",),
+        remark="Defines F.",
+    ),
+    Equation("26", "Mean wait with independent weights", steps=("finch_arrival_weights.chosen_waits",)),
+    Equation(
+        "27",
+        "Weights for chosen mean waits",
+        formulas=("finch_weight_mean",),
+        steps=("finch_arrival_weights.next_mean_wait",),
+    ),
+    Equation(
+        "28",
+        "Mean wait with identical weights",
+        formulas=("finch_mean_wait",),
+        steps=("finch_arrival_weights.closed_form",),
+    ),
+    Equation(
+        "29",
+        "Its limit",
+        formulas=("finch_mean_wait_limit",),
+        steps=("finch_arrival_weights.late_customers",),
+    ),
+    Equation(
+        "30",
+        "Variance of the wait, one server",
+        formulas=("finch_wait_variance",),
+        steps=("finch_variance_of_waits.one_server",),
+    ),
+    Equation(
+        "31",
+        "Variance of the wait, many servers",
+        formulas=("finch_wait_variance_many_servers",),
+        steps=("finch_variance_of_waits.many_servers",),
+    ),
+    Equation(
+        "32",
+        "Extra wait with one server fewer",
+        formulas=("finch_marginal_wait",),
+        steps=("finch_fewer_servers.one_server_fewer",),
+    ),
+    Equation(
+        "33",
+        "The same, roughly",
+        formulas=("finch_marginal_wait_rough",),
+        steps=("finch_fewer_servers.variance_matters_little",),
+    ),
+    Equation(
+        "34",
+        "Servers for a mean wait",
+        formulas=("finch_servers_for_wait",),
+        functions=("staff_by_rule",),
+        steps=("finch_rules_of_thumb.new_queue",),
+    ),
+    Equation(
+        "35",
+        "Square-root rule",
+        formulas=("finch_servers_for_wait_rough",),
+        functions=("staff_by_rule",),
+        steps=("finch_rules_of_thumb.square_root_is_larger",),
+    ),
+    Equation(
+        "36",
+        "Square-root rule with a remaining wait",
+        formulas=("finch_servers_for_wait_rough",),
+        functions=("staff_by_rule",),
+        steps=("finch_rules_of_thumb.remaining_wait",),
+    ),
+    Equation(
+        "37",
+        "Servers for a deadline",
+        formulas=("finch_servers_for_deadline_rough", "finch_servers_for_deadline"),
+        functions=("staff_by_rule",),
+        steps=("finch_rules_of_thumb.deadline_rough",),
+    ),
+    Equation(
+        "38",
+        "Servers for a wait and a deadline",
+        formulas=("finch_servers_for_wait_and_deadline",),
+        functions=("staff_by_rule",),
+        steps=("finch_rules_of_thumb.wait_and_deadline",),
+    ),
+    Equation(
+        "39",
+        "Residual-life law",
+        formulas=("finch_residual_mean", "finch_residual_cdf"),
+        steps=("finch_residual_life.residual_density",),
+        remark="The distribution function is for Erlang service.",
+    ),
+    Equation("40", "Sum of the pending completions", steps=("finch_residual_life.work_adds_up",)),
+    Equation(
+        "41",
+        "Departure time and residual lives",
+        steps=("finch_residual_life.departure_mean",),
+        remark="Rearranges (40).",
+    ),
+    Equation(
+        "42",
+        "Limit law of the residual lives",
+        steps=("finch_residual_life.departure_mean", "finch_roots_of_unity.within_bound"),
+        remark="Stated without proof for a general law; (53) gives it for Erlang service.",
+    ),
+    Equation(
+        "43",
+        "Joint law of a departure and the residual lives",
+        remark="For a general service law; (49) and (54) are its Erlang case.",
+    ),
+    Equation(
+        "44", "Joint law of the residual lives", remark="The integral of (43); (49) is its Erlang case."
+    ),
+    Equation(
+        "45",
+        "Law of the departure time",
+        functions=("departure_time",),
+        remark="For Erlang service, as (54).",
+    ),
+    Equation(
+        "46",
+        "Residual life of Erlang service",
+        formulas=("finch_residual_cdf",),
+        steps=("finch_residual_life.residual_law",),
+    ),
+    Equation("47", "Departures and residual life of one server", steps=("finch_residual_life.renewals",)),
+    Equation("48", "Convolution of Erlang laws", steps=("finch_residual_life.convolution",)),
+    Equation("49", "Residual lives with Erlang service", steps=("finch_roots_of_unity.counts",)),
+    Equation("50", "Roots-of-unity filter", steps=("finch_roots_of_unity.filter",)),
+    Equation("51", "Rate of convergence", formulas=("finch_theta",), steps=("finch_roots_of_unity.largest",)),
+    Equation("52", "Distance from uniform phases", steps=("finch_roots_of_unity.near_uniform",)),
+    Equation(
+        "53",
+        "Bound on the relative error",
+        formulas=("finch_relative_error_bound",),
+        functions=("departures_needed",),
+        steps=("finch_roots_of_unity.within_bound",),
+    ),
+    Equation(
+        "54",
+        "Law of the departure time, Erlang service",
+        functions=("departure_time",),
+        steps=("finch_departure_law.mixture",),
+    ),
+    Equation("55", "Its mean", functions=("departure_time",), steps=("finch_departure_law.mean",)),
+    Equation(
+        "56",
+        "Its mean for large n",
+        formulas=("finch_erlang_departure_mean",),
+        steps=("finch_departure_law.limit",),
+    ),
+    Equation(
+        "57",
+        "Bound on the error of (56)",
+        formulas=("finch_departure_error_bound",),
+        functions=("departures_needed",),
+        steps=("finch_departure_law.within_error_bound",),
+    ),
+    Equation(
+        "58",
+        "Bounds on the mean for every n",
+        formulas=("finch_departure_lower_bound", "finch_departure_upper_bound"),
+        steps=("finch_departure_law.within_bounds",),
+    ),
+)
