@@ -52,7 +52,7 @@ def command(
     from qsym.cli.expression import Target, read_assignments, read_number
     from qsym.core import latex_document
     from qsym.core.latex import latex, sources_of
-    from qsym.formulas.sources import SOURCES
+    from qsym.publish.handbook_sources import all_sources
 
     at_most_one(exact=exact, digits=digits)
     at_most_one(bibtex=bibtex, standalone=standalone)
@@ -62,7 +62,7 @@ def command(
     if expression is None:
         if not bibtex:
             raise InputError("name a formula or give an expression; qsym list shows the formulas.")
-        document: dict[str, Any] = {"bibtex": latex_document.bibtex(SOURCES)}
+        document: dict[str, Any] = {"bibtex": latex_document.bibtex(all_sources())}
     else:
         assignments = read_assignments(values)
         target = Target(expression, list(assignments))

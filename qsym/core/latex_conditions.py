@@ -70,6 +70,10 @@ def condition_tex(condition: sympy.Basic, printer: "Printer") -> str:
         return r" \text{ and } ".join(_chain_tex(item, printer) for item in chains(condition.args))
     if isinstance(condition, sympy.Or):
         return r" \text{ or } ".join(_chain_tex(item, printer) for item in condition.args)
+    if isinstance(condition, sympy.ITE):
+        return printer.tex(condition.to_nnf(simplify=False))
+    if isinstance(condition, sympy.Implies):
+        return rf"{printer.tex(condition.args[1])} \text{{ for }} {printer.tex(condition.args[0])}"
     if isinstance(condition, sympy.Not):
         return rf"\text{{not }} ({printer.tex(condition.args[0])})"
     return ""
@@ -110,13 +114,13 @@ def domain_items(conditions: Sequence[sympy.Basic], printer: "Printer") -> list[
 
 def _integer_range(whole: sympy.Expr, remaining: list[sympy.Basic]) -> str:
     """The set that a whole number runs over. Its least value is taken out of ``remaining``."""
-    for condition in remaining:
+    starts = []
+    for condition in list(remaining):
         chain = _rising(condition)
         if chain and chain[0].is_Integer and chain[2] == whole:
             remaining.remove(condition)
-            least = chain[0] + (1 if chain[1] == "<" else 0)
-            return rf"\in \{{{least}, {least + 1}, \ldots\}}"
-    return r"\in \mathbb{Z}"
+            starts.append(chain[0] + (1 if chain[1] == "<" else 0))
+    return rf"\in \{{{max(starts)}, {max(starts) + 1}, \ldots\}}" if starts else r"\in \mathbb{Z}"
 
 
 def _is_implied(condition: sympy.Basic, conditions: list[sympy.Basic]) -> bool:
@@ -126,10 +130,10 @@ def _is_implied(condition: sympy.Basic, conditions: list[sympy.Basic]) -> bool:
         return False
     links = [link for other in conditions if other != condition and (link := _rising(other))]
     return any(
-        first[0].is_Number
-        and first[0] >= bound[0]
-        and first[2] == second[0]
-        and second[1:] == ["<", bound[2]]
+        first[0] > bound[0] or (first[0] == bound[0] and (bound[1] == "<=" or "<" in (first[1], second[1])))
         for first in links
         for second in links
+        # In a cycle such as a <= s <= a, each lower bound would be dropped for the other.
+        if first[0].is_Number and first[2] == second[0] and second[2] == bound[2]
+        if not any(link[0] == second[2] and link[2].is_Symbol for link in links)
     )

@@ -10,7 +10,7 @@ PACKAGES = r"\usepackage{amsmath,amssymb,array,booktabs,longtable}"
 
 
 def document(body: str, sources: Iterable[Source] = ()) -> str:
-    """``body`` as an article that pdflatex compiles in one run, but for the citations."""
+    """``body`` as an article, with a reference to each of ``sources`` at its end."""
     parts = [r"\documentclass{article}", PACKAGES, r"\pagestyle{empty}", r"\begin{document}", body]
     if references := [reference(source) for source in distinct(sources)]:
         parts += ["", r"\bigskip", "\n\n".join(rf"\noindent{{\small {text}\par}}" for text in references)]
@@ -37,7 +37,7 @@ def bibtex(sources: Iterable[Source]) -> str:
 def _entry(source: Source) -> str:
     # Braces keep a style from putting G/GI/n/m in lower case.
     words = [f"{{{word}}}" if re.search("[A-Z]", word[1:]) else word for word in escape(source.title).split()]
-    fields = {"author": escape(source.author), "title": " ".join(words)}
+    fields = {"author": escape(source.author).replace(", ", " and "), "title": " ".join(words)}
     fields["journal" if source.year else "howpublished"] = escape(source.venue)
     fields |= {"year": str(source.year or ""), "doi": re.sub(r"[{}\\\s]", "", source.doi)}
     lines = [f"  {name} = {{{value}}}," for name, value in fields.items() if value]

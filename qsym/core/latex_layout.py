@@ -17,7 +17,7 @@ from qsym.core.latex_letters import (
     needed_definitions,
     variable_letters,
 )
-from qsym.core.latex_order import as_quotient, common_factor, ordered_factors
+from qsym.core.latex_order import as_quotient, common_factor
 from qsym.core.latex_printer import Level, Printer, bracketed, is_tall
 from qsym.core.latex_statements import Statement
 from qsym.core.latex_width import width
@@ -75,11 +75,10 @@ class Layout:
         for index, definition in enumerate(self._definition_lines()):
             first = (r"\text{where } " if index == 0 else r"\text{and } ") + definition[0]
             if len(lines) == len(definition) == 1 and width(lines[0] + first) + 25 <= self.room:
-                lines[0] += rf", \qquad {first}"
+                lines[0] = punctuated(lines[0], ",") + rf" \qquad {first}"
             else:
-                lines[-1] += ","
+                lines[-1] = punctuated(lines[-1], ",")
                 lines += [first, *definition[1:]]
-        lines = [line.replace(r" \end{cases},", r", \end{cases}") for line in lines]
         if len(lines) == 1:
             return lines[0]
         return "\\begin{aligned}\n" + " \\\\\n".join(f"& {line}" for line in lines) + "\n\\end{aligned}"
@@ -91,15 +90,15 @@ class Layout:
             return
         together = r", \quad ".join(items)
         if len(lines) == 1 and width(lines[0] + together) + 25 <= self.room:
-            lines[0] += rf", \qquad {together}"
+            lines[0] = punctuated(lines[0], ",") + rf" \qquad {together}"
             return
-        lines[-1] += ","
+        lines[-1] = punctuated(lines[-1], ",")
         lines.append(_INDENT + items[0])
         for item in items[1:]:
             if width(lines[-1] + item) + 20 <= self.room:
                 lines[-1] += rf", \quad {item}"
             else:
-                lines[-1] += ","
+                lines[-1] = punctuated(lines[-1], ",")
                 lines.append(_INDENT + item)
 
     def _definition_lines(self) -> Iterator[list[str]]:
@@ -178,23 +177,17 @@ class Layout:
                 chunks += pieces
             return chunks
         quotient = as_quotient(side, printer.named) if side.is_Mul else None
-        if quotient and not quotient.below and len(quotient.above) > 1:
-            factors = ordered_factors(quotient.above, printer.letters)
-            texts = printer.factor_texts([printer.piece(factor) for factor in factors])
-            for factor, text in zip(factors, texts, strict=True):
-                if width(text) > room - 13:
-                    self._name(printer, factor)
-            return _joined(
-                r"\times ", [["-" * quotient.negative + texts[0]], *([text] for text in texts[1:])]
-            )
+        if quotient:
+            is_negative, pieces = printer.factors(side)
+            texts = printer.factor_texts(pieces) if pieces else []
+            if len(texts) > 1 and all(width(text) <= room - 13 for text in texts):
+                return _times(is_negative, texts)
         if (part := _best_part(printer, side)) is not None:
             self._name(printer, part)
-        elif quotient:
+        elif quotient:  # a great many small factors
             inverses = [sympy.Pow(factor, -1, evaluate=False) for factor in quotient.below]
             texts = [bracketed(printer.piece(f), Level.PRODUCT) for f in (*quotient.above, *inverses)]
-            return _joined(
-                r"\times ", [["-" * quotient.negative + texts[0]], *([text] for text in texts[1:])]
-            )
+            return _times(quotient.negative, texts)
         return [tex]
 
     def _name(self, printer: Printer, part: sympy.Expr) -> None:
@@ -209,6 +202,15 @@ class Layout:
         letter = next(self._spare_letters)
         printer.named[part] = printer.call(letter, sorted(bound, key=str)).tex if bound else letter
         self._parts.append((printer, part))
+
+
+def punctuated(tex: str, mark: str) -> str:
+    """After cases or aligned lines, the mark goes at the end of the last row."""
+    return re.sub(r"(?:\s\\end\{(?:cases|aligned)\})*\Z", lambda end: mark + end[0], tex, count=1)
+
+
+def _times(is_negative: bool, factors: list[str]) -> list[str]:
+    return ["-" * is_negative + factors[0], *(rf"\times {factor}" for factor in factors[1:])]
 
 
 def _joined(word: str, groups: Sequence[list[str]]) -> list[str]:

@@ -95,7 +95,13 @@ def _rank(factor: sympy.Expr) -> int:
 
 def ordered_factors(factors: list[sympy.Expr], letters: Letters) -> list[sympy.Expr]:
     """Numbers, letters, brackets, roots, functions, exponentials, and last whatever runs on to the right."""
-    return sorted(factors, key=lambda f: (_rank(f), f.is_Add, _place(f, letters), _bulk(f), f.sort_key()))
+
+    def key(factor: sympy.Expr) -> tuple[Any, ...]:
+        letter = letters.get(factor, "")
+        is_late = factor.is_Add or letter in ("t", "x") or "^" in letter  # mu t, beta x, w c_s^2
+        return _rank(factor), is_late, _place(factor, letters), _bulk(factor), factor.sort_key()
+
+    return sorted(factors, key=key)
 
 
 def common_factor(total: sympy.Expr) -> tuple[sympy.Rational, sympy.Expr]:

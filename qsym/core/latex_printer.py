@@ -1,9 +1,11 @@
 """One SymPy expression as one line of LaTeX, written as the queueing literature writes it."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import sympy
@@ -31,6 +33,8 @@ from qsym.core.latex_width import width
 
 _TALL = re.compile(r"\\(?:d?frac|d?binom|sum|prod|int|lim|begin|left)(?![a-z])")
 _LONGEST_SLASHED = 75  # points; a longer fraction inside a fraction is stacked
+_LARGE = (sympy.Sum, sympy.Product, sympy.Integral, sympy.Piecewise, sympy.binomial, sympy.Derivative)
+_SELF_SPACING = (r"\sum", r"\prod", r"\int", r"\min", r"\max", r"\log", r"\exp", r"\sqrt", r"\frac")
 _FUNCTIONS = {
     sympy.gamma: r"\Gamma",
     sympy.uppergamma: r"\Gamma",
@@ -84,6 +88,13 @@ def bracketed(piece: Piece, below: Level) -> str:
     return fenced(piece.tex, *("[]" if "(" in piece.tex and "[" not in piece.tex else "()"))
 
 
+def _binds_any(term: sympy.Expr, later: list[sympy.Expr]) -> bool:
+    """Whether a sum in ``term`` runs over a letter that the ``later`` terms use, and so seems to include them."""
+    indices = {x for binder in term.atoms(sympy.Sum, sympy.Product) for x in binder.variables}
+    indices |= {limit.args[1] for limit in term.atoms(sympy.Limit)}
+    return bool(indices) and any(indices & other.free_symbols for other in later)
+
+
 class Printer(LatexPrinter):
     """``letters`` has the LaTeX of each variable and ``functions`` that of each formula or special function.
 
@@ -97,6 +108,7 @@ class Printer(LatexPrinter):
         self.letters = letters
         self.functions = functions
         self.named: dict[Any, str] = {}
+        self._pieces: dict[tuple[Any, ...], Piece] = {}
         self._multinomials = multinomials
         self._function_keys = {*FUNCTION_LETTERS, *map(letter_key, functions.values())}
         self._slashes = 0.0  # fractions up to this width are written with a slash
@@ -111,7 +123,13 @@ class Printer(LatexPrinter):
         return self.piece(expr).tex
 
     def piece(self, expr: sympy.Basic) -> Piece:
-        return Piece(self.named[expr], Level.ATOM) if expr in self.named else self.written_out(expr)
+        if expr in self.named:
+            return Piece(self.named[expr], Level.ATOM)
+        # Several styles may be tried at each level, which without this would double the work at each.
+        key = (expr, self._slashes, self._is_cramped, len(self.named))
+        if key not in self._pieces:
+            self._pieces[key] = self.written_out(expr)
+        return self._pieces[key]
 
     def written_out(self, expr: sympy.Basic) -> Piece:
         """``expr`` itself, even if it has a name."""
@@ -161,7 +179,7 @@ class Printer(LatexPrinter):
 
     def flat(self, expr: sympy.Basic) -> str:
         """As in a superscript or a condition, where fractions take a slash."""
-        with self._inside(float("inf")):
+        with self._inside(math.inf):
             return self.tex(expr)
 
     def call(self, letter: str, arguments: Sequence[sympy.Basic]) -> Piece:
@@ -188,9 +206,11 @@ class Printer(LatexPrinter):
     def terms(self, total: sympy.Add) -> list[tuple[sympy.Expr, str]]:
         """Each term and its LaTeX, with its sign unless it is the first and positive."""
         written: list[tuple[sympy.Expr, str]] = []
-        for term in ordered_terms(total, self.letters):
+        terms = ordered_terms(total, self.letters)
+        for index, term in enumerate(terms):
             piece = self.piece(term)
-            tex = bracketed(piece, Level.OPERATOR) if term.is_Add else piece.tex
+            is_closed = term.is_Add or _binds_any(term, terms[index + 1 :])
+            tex = bracketed(piece, Level.SLASH if is_closed else Level.SUM)
             signed = f"- {tex[1:]}" if tex.startswith("-") else f"+ {tex}"
             written.append((term, signed if written else tex))
         return written
@@ -198,31 +218,48 @@ class Printer(LatexPrinter):
     def _write_add(self, total: sympy.Add) -> Piece:
         if common_factor(total)[0] != 1:
             return self._product(total)
-        return Piece(" ".join(tex for _, tex in self.terms(total)), Level.SUM)
+        tex = " ".join(tex for _, tex in self.terms(total))
+        if "/" in tex and "frac" in tex and 0 < self._slashes < math.inf:  # one style of fraction to a sum
+            slashes, self._slashes = self._slashes, 0
+            tex = " ".join(tex for _, tex in self.terms(total))
+            self._slashes = slashes
+        return Piece(tex, Level.SUM)
 
     def _product(self, product: sympy.Expr) -> Piece:
+        is_negative, pieces = self.factors(product)
+        piece = self.juxtaposed(pieces)
+        return Piece("-" + bracketed(piece, Level.OPERATOR), Level.SUM) if is_negative else piece
+
+    _write_mul = _product
+
+    def factors(self, product: sympy.Expr) -> tuple[bool, list[Piece]]:
+        """Whether ``product`` has a minus sign, and the pieces that stand side by side after it."""
         quotient = as_quotient(product, self.named)
         ahead = [self._multinomial(*m) for m in take_multinomials(quotient)] if self._multinomials else []
         above, below = (ordered_factors(side, self.letters) for side in (quotient.above, quotient.below))
-        # Large things stand beside a fraction, unless there is one below the line too.
-        large = (
-            [f for f in above if self._is_large(f)] if below and not any(map(self._is_large, below)) else []
-        )
         if not below:
-            pieces = [self.piece(factor) for factor in above]
-        else:
-            pieces = [self._fraction([f for f in above if f not in large], below), *map(self.piece, large)]
-        piece = self.juxtaposed([*ahead, *pieces])
-        return Piece("-" + bracketed(piece, Level.OPERATOR), Level.SUM) if quotient.negative else piece
+            return quotient.negative, [*ahead, *map(self.piece, above)]
+        # Large things stand beside a fraction, unless there is one below the line too.
+        large = [] if any(map(self._is_large, below)) else list(filter(self._is_large, above))
+        fraction = self._fraction([factor for factor in above if factor not in large], below)
+        if r"\dfrac" in fraction.tex and not self._is_cramped:  # a fraction of fractions is hard to read
+            if not above and len(below) == 1:
+                fraction = self._reciprocal(below[0])
+            elif r"\dfrac" not in self._fraction([], below).tex:
+                large = [f for f in above if f in large or r"\dfrac" in self._fraction([f], below).tex]
+                fraction = self._fraction([factor for factor in above if factor not in large], below)
+        return quotient.negative, [*ahead, fraction, *map(self.piece, large)]
 
-    _write_mul = _product
+    def _reciprocal(self, expr: sympy.Expr) -> Piece:
+        piece = self.piece(expr)
+        return Piece(bracketed(piece, Level.ATOM) + "^{-1}", Level.POWER)
 
     def _is_large(self, factor: sympy.Expr) -> bool:
         if self._slashes or factor in self.named:
             return False
         is_bracket = factor.is_Add or (factor.is_Pow and factor.base.is_Add)
-        large = (sympy.Sum, sympy.Product, sympy.Integral, sympy.Piecewise, sympy.binomial, sympy.Derivative)
-        return isinstance(factor, large) or bool(is_bracket and factor.has(*large))
+        is_coefficient = hasattr(factor, "_latex") and self.tex(factor).startswith(r"\binom")
+        return isinstance(factor, _LARGE) or is_coefficient or bool(is_bracket and factor.has(*_LARGE))
 
     def _multinomial(self, total: sympy.Expr, parts: list[sympy.Expr]) -> Piece:
         lower = r",\, ".join(map(self.flat, sorted(parts, key=lambda part: width(self.flat(part)))))
@@ -236,21 +273,21 @@ class Printer(LatexPrinter):
             and below[0].has(sympy.Sum)
             and not self._slashes
         ):
-            return Piece(bracketed(self.piece(below[0]), Level.ATOM) + "^{-1}", Level.POWER)
+            return self._reciprocal(below[0])
         with self._inside(_LONGEST_SLASHED, cramped=True):
             top, bottom = (self.juxtaposed([self.piece(f) for f in side]) for side in (above, below))
         slashed = f"{bracketed(top, Level.PRODUCT)}/{bracketed(bottom, Level.FRACTION)}"
         room = self._slashes if self._is_cramped or top.level >= Level.PRODUCT else self._slashes - 30
         if width(slashed) <= room and not is_tall(slashed):
             return Piece(slashed, Level.SLASH)
-        is_enlarged = self._is_cramped and self._slashes < float("inf")
+        is_enlarged = self._is_cramped and self._slashes < math.inf
         return Piece(rf"\{'d' * is_enlarged}frac{{{top.tex}}}{{{bottom.tex}}}", Level.FRACTION)
 
     def juxtaposed(self, pieces: Sequence[Piece]) -> Piece:
         if len(pieces) < 2:
             return pieces[0] if pieces else Piece("1", Level.ATOM)
         factors = self.factor_texts(pieces)
-        tex = factors[0] + "".join(self._gap(a, b) + b for a, b in zip(factors, factors[1:], strict=False))
+        tex = factors[0] + "".join(self._gap(a, b) + b for a, b in pairwise(factors))
         return Piece(tex, Level.OPERATOR if pieces[-1].level is Level.OPERATOR else Level.PRODUCT)
 
     def factor_texts(self, pieces: Sequence[Piece]) -> list[str]:
@@ -270,8 +307,9 @@ class Printer(LatexPrinter):
             is_plain_sum = re.match(r"(?:\\left)?[(\[][^-()\[\]][^()\[\]]* [-+] ", right)
             return " " if is_plain_sum and letter_key(left) not in self._function_keys else r"\,"
         is_word = any(tex.startswith((r"\mathit", r"\mathsf", r"\text")) for tex in (left, right))
-        is_crowded = left.startswith(r"\sqrt") or right.startswith("{}") or left.endswith((")", "]"))
-        is_spaced = right.startswith((r"\sum", r"\prod", r"\int", r"\min", r"\max", r"\sqrt", r"\frac"))
+        is_call = re.match(r"[^ (]+\(.*\)$", right) and not left.isdigit() and not right.startswith(r"\sqrt")
+        is_crowded = is_call or left.startswith(r"\sqrt") or left.endswith((")", "]"))
+        is_spaced = left.endswith((r"\right)", r"\right]")) or right.startswith(_SELF_SPACING)
         return r"\," if is_word or left.endswith("!") or (is_crowded and not opens and not is_spaced) else " "
 
     def _write_pow(self, power: sympy.Pow) -> Piece:
@@ -355,8 +393,16 @@ class Printer(LatexPrinter):
             condition = condition.xreplace(turned)
             when = r"\text{otherwise}" if condition is S.true else rf"\text{{if }} {self.flat(condition)}"
             rows.append(r"\displaystyle " * is_tall(tex) + f"{tex} & {when}")
-        gap = r", \\[2ex] " if any(map(is_tall, rows)) else r", \\ "
-        return Piece(rf"\begin{{cases}} {gap.join(rows)} \end{{cases}}", Level.OPERATOR)
+        heights = [is_tall(row) + bool(re.search(r"\\(dfrac|sum|prod|int|begin)", row)) for row in rows]
+        gaps = [f"[{1.5 * sum(pair):g}ex]" if any(pair) else "" for pair in pairwise(heights)]
+        body = "".join(rf"{row}, \\{gap} " for row, gap in zip(rows, gaps, strict=False)) + rows[-1]
+        return Piece(rf"\begin{{cases}} {body} \end{{cases}}", Level.OPERATOR)
+
+    def _write_indexed(self, entry: sympy.Indexed) -> Piece:
+        base = self.tex(entry.base.label)
+        base = f"{{{base}}}" if re.search("[_^]", base) else base
+        indices = ",".join(map(self.flat, entry.indices))
+        return Piece(f"{base}_{{{indices}}}", Level.ATOM)
 
     def _write_hyper(self, series: sympy.hyper) -> Piece:
         groups = (", ".join(map(self.flat, group)) for group in (series.ap, series.bq, [series.argument]))

@@ -34,6 +34,8 @@ class Statement:
 
     @classmethod
     def of(cls, expression: sympy.Basic, conditions: Sequence[sympy.Basic] = ()) -> "Statement":
+        if isinstance(expression, sympy.Implies):
+            return cls.of(expression.args[1], [expression.args[0], *conditions])
         if expression.is_Relational:
             return cls(expression.args, [SIGNS[expression.rel_op]], conditions)
         linked = chains(expression.args) if isinstance(expression, sympy.And) else []

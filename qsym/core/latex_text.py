@@ -114,6 +114,9 @@ _LETTER = "|".join([*sorted(set(GREEK.values()), key=len, reverse=True), "[A-Za-
 _NAME = rf"(?:c_?[as](?:\^?2|²)|(?:{_LETTER})(?:_[A-Za-z0-9]+|[0-9])?)(?![\w'’])"
 _TOKEN = re.compile(
     r"(?P<model>\b(?:[A-Z][A-Za-z]?[0-9]?\*?/){2}(?:\w+|∞)(?:/(?:\w+|∞))?(?:\+[A-Z]\b)?)"
+    r"|(?P<law>\b[EH][0-9]\*)"
+    r"|(?P<root>(?:\bsqrt|√)\([^()]+\)|√\w)"
+    r"|(?P<ordinal>\b[ijkmn]-?th\b)"
     r"|(?P<code>\b[a-z]{2,}[0-9]*(?:_[a-z0-9]+)+\b)"
     r"|(?P<abbreviation>\b(?:[a-z]\.){2,}|\b[A-Z]\. (?=[A-Z])|\([a-z]\)(?<!\w...))"
     rf"|(?P<name>{_NAME})"
@@ -137,7 +140,12 @@ def prose(text: str, letters: dict[str, str] | None = None) -> str:
     pieces = []
     for kind, token, start in tokens:
         before, after = text[:start], text[start + len(token) :]
-        if kind == "model":
+        if kind == "root":
+            radicand = prose(re.sub(r"^(?:sqrt|√)\(?|\)$", "", token), letters).replace("$", "")
+            pieces.append(rf"$\sqrt{{{radicand}}}$")
+        elif kind == "ordinal":
+            pieces.append(f"${token[0]}$th")
+        elif kind in ("model", "law"):
             pieces.append(f"${_model(token)}$")
         elif kind == "code":
             pieces.append(rf"\texttt{{{escape(token)}}}")
@@ -156,6 +164,10 @@ def _is_word(token: str, before: str, after: str) -> bool:
     if (
         re.search(r"(Erlang|Erlang's|[Aa]ppendix|Property|Part|\bB (and|or|to|from))[ -]$", before)
         and token.isupper()
+    ):
+        return True
+    if token in ("gamma", "beta") and re.match(
+        r" (law|distribution|function|service|variable|densit)", after
     ):
         return True
     if token in ("a", "A", "I"):
@@ -183,6 +195,7 @@ def _joined_mathematics(text: str) -> str:
     for index in range(1, len(parts) - 1, 2):
         gap = parts[index - 1]
         beside_sign = any(re.fullmatch(sign, f"${parts[i]}$") for i in (index, max(index - 2, 0)))
+        beside_sign |= parts[index].startswith(r"\sqrt")
         if index > 1 and (gap in ("", "/", "-") or (gap == " " and beside_sign)):
             joined[-2:] = [f"{joined[-2]} {gap.strip()}{parts[index]}", parts[index + 1]]
         else:
