@@ -92,6 +92,12 @@ def test_in_deep_overload_a_call_waits_for_the_other_queues_one_call():
     assert tail == pytest.approx(np.exp(-3), 1e-10)
 
 
+@pytest.mark.parametrize("discipline", DISCIPLINES)
+def test_under_a_very_light_load_a_call_waits_for_one_other_at_most(discipline):
+    tail = Multiqueue([1e-200, 1e-200], [2, 3], 1).solve().wait_tail(1, discipline=discipline)
+    assert tail == pytest.approx(2e-200 * np.exp(-1), rel=1e-12, abs=0)
+
+
 def test_closed_form_under_first_come_first_served():
     t = sympy.Symbol("t", positive=True)
     result = SMALL.solve(exact=True)

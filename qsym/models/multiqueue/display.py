@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
+from qsym.core.errors import LimitError
 from qsym.core.tabular import Math, Table
 from qsym.models.multiqueue import inputs
 
@@ -105,10 +106,13 @@ def result_latex(result: "MultiqueueResult") -> str:
     return "\n".join(map(display, relations))
 
 
-def result_in_notebook(result: "MultiqueueResult") -> str:
+def result_in_notebook(result: "MultiqueueResult") -> str | None:
     from qsym.core.latex import notebook_latex
 
-    return notebook_latex(result if has_symbols(result) else queue_table(result))
+    try:
+        return notebook_latex(result if has_symbols(result) else queue_table(result))
+    except LimitError:
+        return None  # the notebook shows plain text instead
 
 
 def _cost(cost: float) -> Any:

@@ -68,7 +68,7 @@ class MultiqueueResult:
 
         return result_latex(self)
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
         from qsym.models.multiqueue.display import result_in_notebook
 
         return result_in_notebook(self)

@@ -13,6 +13,8 @@ from flint import arb
 from qsym.core.errors import DomainError, InputError, did_you_mean
 from qsym.core.numbers import to_exact
 from qsym.models.multiqueue import inputs, waiting
+from qsym.models.multiqueue.arithmetic import DOUBLES
+from qsym.models.multiqueue.convolution import Equilibrium
 from qsym.models.multiqueue.result import MultiqueueResult
 from qsym.models.multiqueue.tagged_chain import check_chain_size
 from qsym.special.balls import bits_for, to_ball, to_mpf, working_precision
@@ -102,9 +104,12 @@ def _found_busy(result: MultiqueueResult, queue: int | None) -> Sequence[Any]:
         smaller = replace(system, positions=tuple(positions))
         return smaller.solve(digits=result._digits, exact=result._exact).distribution[system.servers :]
     # Admitted calls raise the number present from k as often as departures lower it to k.
-    above = result.distribution[system.servers + 1 :]
-    if result.utilisation == 0:
+    if not any(count and load != 0 for count, load in zip(system.positions, system.loads, strict=True)):
         return []
+    above = result.distribution[system.servers + 1 :]
+    if not result._exact and result._digits is None:  # under a very light load, those floats have underflowed
+        wide = Equilibrium(DOUBLES, inputs.fractions(system.loads), system.positions, system.servers)
+        return list((wide.distribution[system.servers + 1 :] / wide.utilisation).tolist())
     if result._exact:
         return [probability / result.utilisation for probability in above]
     with working_precision(10 + (_bits(result) or waiting.DOUBLE_BITS)):
