@@ -1,7 +1,6 @@
 """``qsym queue``: the exact queue, the diffusion approximation and a simulation, side by side."""
 
 import sys
-from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -94,25 +93,27 @@ def command(
         raise InputError("Give --load or --arrival-rate.")
     if not 0 <= to_fraction(weight, "--weight") <= 1:
         raise DomainError(f"--weight must be from 0 to 1, not {weight}.")
+    if arrival_rate is not None and to_fraction(arrival_rate, "--arrival-rate") <= 0:
+        raise DomainError(f"--arrival-rate must be above 0, not {arrival_rate}.")
     reading, observed = files.FileOptions(encoding, separator, decimal, clock, column), None
     if service_file is not None:
         observed = _read_service_times(service_file, reading)
     elif any((encoding, separator, decimal, clock, column)):
         raise InputError("--encoding, --separator, --decimal, --clock and --column go with --service-file.")
     if service_time is not None:
-        mean = _duration(service_time, "--service-time")
+        mean = files.read_duration(service_time, "--service-time")
     else:
         mean = to_fraction(1 if observed is None else observed.mean)
     queue = Queue(
         arrival=arrival,
         service=observed or ("exp" if service is None else service),
         servers=servers,
-        load=load if arrival_rate is None else to_fraction(arrival_rate, "--arrival-rate") * mean,
+        load=load if arrival_rate is None else to_fraction(arrival_rate) * mean,
         waiting_room=waiting_room,
         service_time=mean,
     )
 
-    comparison = Comparison(queue, [_duration(t, "--wait") for t in wait or ()], digits)
+    comparison = Comparison(queue, [files.read_duration(t, "--wait") for t in wait or ()], digits)
     try:
         comparison.add("exact", queue.solve(digits=digits))
     except QsymError as error:
@@ -146,18 +147,6 @@ def _read_service_times(path: str, options: files.FileOptions) -> "Observed":
         )
     if len(times) < 2 or not times.any():
         raise DomainError(f"{sheet.name} must hold at least 2 service times, not all of them 0.")
+    if sheet.in_seconds(name):
+        print("note: The service times were read in seconds, as are other times and rates.", file=sys.stderr)
     return Observed(times)
-
-
-def _duration(text: str, option: str) -> Fraction:
-    """A time as typed: a plain number, or seconds from a form such as 3:20 or 3min."""
-    from qsym.cli.files_cells import CellError, CellReader
-    from qsym.core.numbers import to_fraction
-
-    try:
-        duration = to_fraction(CellReader(option, "duration", ".", "m:ss").read(text), option)
-    except CellError as error:
-        raise InputError(f"{option}: {text[:60]!r} {error}") from None
-    if duration < 0:
-        raise DomainError(f"{option} must not be negative, as {text} is.")
-    return duration

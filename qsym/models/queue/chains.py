@@ -109,6 +109,6 @@ def check_mean(computed: float, expected: float) -> None:
 
 def too_close_to_capacity() -> PrecisionError:
     return PrecisionError(
-        "The exact solution cannot be had to 8 digits: the load is too close to the number of servers, or the "
-        "rates are too far apart. Use the approximation or simulation."
+        "The exact solution cannot be had to 8 digits: the load is too close to the number of servers, or "
+        "the rates are too far apart. Use the approximation or simulation."
     )

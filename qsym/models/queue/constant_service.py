@@ -130,7 +130,7 @@ class _Walk:
 
 
 def _highest_count(counts: Floats, servers: int) -> int:
-    """Long queues are built by unusually many arrivals, so counts are weighed by the queue's rate of decay."""
+    """Long queues are built by unusually many arrivals, so counts are weighed by the queue's decay."""
     if len(counts) <= servers + 1:
         return servers
     with np.errstate(divide="ignore"):

@@ -149,6 +149,17 @@ class H2(ClosedFormEta, RenewalLaw):
     def scv(self) -> sympy.Expr:
         return self._scv
 
+    @property
+    def eta(self) -> sympy.Expr:
+        if self._fit == "balanced":
+            return super().eta
+        # The square root in the two rates cancels, which SymPy finds only if it is a symbol.
+        root = sympy.Dummy(positive=True)
+        (_, rare), (fast, slow) = _gamma_fit(root, (root**2 + sympy.S.Half) / (1 - root**2))
+        branches = dict(zip(formulas.h2_eta.symbols, map(sympy.factor, (rare, slow, fast)), strict=True))
+        in_root = sympy.cancel(sympy.factor(formulas.h2_eta.expr).xreplace(branches).factor())
+        return sympy.factor(in_root.subs(root**2, (self._scv - sympy.S.Half) / (self._scv + 1)))
+
     def _eta_formula(self) -> FormulaAt:
         if self._fit == "balanced":
             return formulas.balanced_h2_eta, (self._scv,)
@@ -165,10 +176,7 @@ class H2(ClosedFormEta, RenewalLaw):
             likely = (1 + ((scv - 1) / (scv + 1)) ** half) / 2
             rare = 1 / (2 * (scv + 1) * likely)
             return (likely, rare), (2 * likely, 2 * rare)
-        fast = 2 + 2 * ((scv - half) / (scv + 1)) ** half
-        slow = 6 / ((scv + 1) * fast)
-        rare = slow * (fast - 1) / (fast - slow)
-        return (1 - rare, rare), (fast, slow)
+        return _gamma_fit(((scv - half) / (scv + 1)) ** half, scv)
 
     def _phases(self) -> Phases:
         probabilities, rates = self._branches(float(self._scv))
@@ -184,6 +192,14 @@ class H2(ClosedFormEta, RenewalLaw):
 
     def __str__(self) -> str:
         return f"{'h2' if self._fit == 'balanced' else 'h2gamma'}:{typed(self._scv)}"
+
+
+def _gamma_fit(root: Any, scv: Any) -> tuple[tuple[Any, Any], tuple[Any, Any]]:
+    """The branches of the H2 with the gamma's third moment; ``root`` is √((scv - 1/2)/(scv + 1))."""
+    fast = 2 + 2 * root
+    slow = 6 / ((scv + 1) * fast)
+    rare = slow * (fast - 1) / (fast - slow)
+    return (1 - rare, rare), (fast, slow)
 
 
 class H2Star(ClosedFormEta, RenewalLaw):

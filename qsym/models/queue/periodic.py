@@ -43,7 +43,11 @@ class PeriodicSolver(Solver):
         rates = np.minimum(np.arange(most + 1.0), self.setting.servers) / float(self.setting.load)
         gaps = {gap: _emptying(rates, gap) for gap in set(cycle.tolist())}
         first, later = (_with_arrival(gaps[gap][0]) for gap in (cycle[0], cycle[-1]))
-        state = chains.stationary_vector(first @ np.linalg.matrix_power(later, len(cycle) - 1))
+        whole, power = first, len(cycle) - 1
+        while power:
+            whole = _flushed(whole @ later) if power % 2 else whole
+            later, power = _flushed(later @ later), power // 2
+        state = chains.stationary_vector(whole)
         present, found = np.zeros((2, most + 1))
         for gap in cycle:
             ends, times = gaps[gap]
@@ -107,7 +111,11 @@ def _emptying(rates: Floats, duration: float) -> tuple[Floats, Floats]:
         times_band[starts, drops],
     )
     for _ in range(doublings):
-        ends[ends < NEGLIGIBLE] = times[times < NEGLIGIBLE] = 0
         ends /= ends.sum(axis=1, keepdims=True)
-        ends, times = ends @ ends, times + ends @ times
+        ends, times = _flushed(ends @ ends), _flushed(times + ends @ times)
     return ends, times
+
+
+def _flushed(matrix: Floats) -> Floats:
+    matrix[matrix < NEGLIGIBLE] = 0
+    return matrix
