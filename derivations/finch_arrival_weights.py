@@ -44,9 +44,12 @@ derivation.step(
     "weight", "(Q - A) / (Q - A_0) = alpha", where="A_0 < Q", note="This is (15), solved as (16)."
 )
 derivation.step("stays_standard", "A_0 <= A <= Q", where="A_0 <= Q, 0 <= alpha <= 1")
+derivation.let("w", "Q - A")
+derivation.let("w_0", "Q_0 - A_0")
+derivation.let("I", "Q - Q_0")
 derivation.step(
     "recursion",
-    "Q - A = alpha * ((Q - Q_0) + (Q_0 - A_0))",
+    "w = alpha * (I + w_0)",
     note="The wait is the weight times the gap between departures plus the wait before: this is (17).",
 )
 derivation.computed(

@@ -31,9 +31,9 @@ def meets_deadline(k: int, T: int) -> bool:
 derivation.let("c", "(mu^2 - sigma^2) / (2 * mu)")
 derivation.step(
     "cut_wait",
-    "(1/l - 1/finch_servers_to_cut_wait(n, l, W + D, W, mu, sigma^2)) * (n * mu - c) = D",
-    where="integer(l), l >= 1, W >= 0, D >= 0, l * D < n * mu - c",
-    note="To cut a mean wait from $W + D$ to $W$, set the extra wait (10) equal to $D$. This is (12).",
+    "(1/l - 1/finch_servers_to_cut_wait(n, l, W + d, W, mu, sigma^2)) * (n * mu - c) = d",
+    where="integer(l), l >= 1, W >= 0, d >= 0, l * d < n * mu - c",
+    note="To cut a mean wait from $W + d$ to $W$, set the extra wait (10) equal to $d$. This is (12).",
 )
 derivation.step(
     "none_is_enough",
@@ -43,9 +43,9 @@ derivation.step(
 )
 derivation.step(
     "cut_wait_rough",
-    "finch_servers_to_cut_wait_rough(n, l, W + D, W, mu)"
-    " = finch_servers_to_cut_wait(n, l, W + D, W, mu, mu^2)",
-    where="integer(l), l >= 1, W >= 0, D >= 0, l * D < n * mu",
+    "finch_servers_to_cut_wait_rough(n, l, W + d, W, mu)"
+    " = finch_servers_to_cut_wait(n, l, W + d, W, mu, mu^2)",
+    where="integer(l), l >= 1, W >= 0, d >= 0, l * d < n * mu",
     note="The rough form (13) is the case $c = 0$.",
 )
 derivation.step(

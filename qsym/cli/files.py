@@ -96,6 +96,10 @@ class Sheet:
     def __contains__(self, name: str) -> bool:
         return name in self._layout.positions
 
+    def release(self, name: str) -> None:
+        """Stop reading a column that proved to be something else; it then passes through as text."""
+        del self._layout.positions[name], self._marks[name]
+
     def cells(self, name: str) -> list[str]:
         """A column's cells as they were typed."""
         return self._layout.columns[self._layout.positions[name]]

@@ -1,4 +1,9 @@
-"""Finch's standard queues, whose servers all start at time 0 and never idle: departures and waits."""
+"""Finch's standard queues.
+
+All k servers start at time 0 and never idle, so customer n starts service at the nth departure. Each arrival
+is a weighted mean of the arrival before it and the departure that frees its server. In a simple standard
+queue these arrival weights are independent of the service times.
+"""
 
 from qsym.core.formula import Formula, Kind
 from qsym.core.parameter import Condition, Parameter

@@ -1,4 +1,8 @@
-"""Finch's section 9: how fast departures approach their limit when service has r exponential phases."""
+"""Departures with Erlang service.
+
+When service has r exponential phases, the distance of the nth departure from its limit law falls
+geometrically with n, and can be bounded.
+"""
 
 from sympy import Dummy, Sum, cos, factorial, lowergamma, pi, sqrt, uppergamma
 

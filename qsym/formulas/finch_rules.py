@@ -1,4 +1,8 @@
-"""Finch's rules of thumb, as fractional numbers of servers. The rule is the next whole number."""
+"""Finch's rules of thumb.
+
+Each formula gives a fractional number of servers for a rush of n customers that keeps them all busy. The rule
+is to take the least whole number that is not below it.
+"""
 
 from sympy import Max, sqrt
 

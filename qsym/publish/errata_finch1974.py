@@ -109,11 +109,16 @@ ERRATA = (
     ),
     Erratum(
         FINCH_1974.at("the definition of B after (49)"),
-        printed="the factorial of nr - mr - 1 outside the sum over m",
-        corrected="that factorial inside the sum, as a divisor of each term",
-        explanation="It depends on m, and no one value of it gives the right count. Formula (50) is"
-        " unaffected.",
-        origin=Origin.SOURCE,
+        printed=Math(
+            "(nr - mr - 1)! B/(N - 1)! = sum_m S_m", r"\frac{(nr-mr-1)!}{(N-1)!}\,B = \sum_{m=0}^{n-1} S_{m}"
+        ),
+        corrected=Math(
+            "B/(N - 1)! = sum_m S_m/(nr - mr - 1)!",
+            r"\frac{B}{(N-1)!} = \sum_{m=0}^{n-1} \frac{S_{m}}{(nr-mr-1)!}",
+        ),
+        explanation="Here S is the inner sum and N the number of phases completed. The first factorial"
+        " depends on m, so it cannot stand outside the sum over m. Formula (50) is unaffected.",
+        origin=Origin.EITHER,
         evidence=(_steps("finch_roots_of_unity.counts"),),
     ),
     Erratum(

@@ -84,3 +84,9 @@ def test_replacing_keeps_links_and_permissions(tmp_path):
 def test_a_missing_folder_is_a_clear_error(tmp_path):
     with pytest.raises(InputError, match="Cannot write"):
         replace_file(str(tmp_path / "absent" / "out.csv"), [b""])
+
+
+def test_a_released_column_passes_through_as_text(sheet_of):
+    sheet = sheet_of("X\n08:30\n")
+    sheet.release("x")
+    assert ("x" in sheet, sheet.records({"value": [1]})) == (False, [{"X": "08:30", "value": 1}])
