@@ -27,7 +27,7 @@ qsym staff --customers 100 --max-wait 2 --deadline 10 --service erlang:5
 DURATIONS = ("interval", "service_time", "within", "max_wait", "patience")
 _ARGUMENT = re.compile(
     r"\b(?:service_(?:time|level)|max_[a-z_]+|waiting_room)\b"
-    r"|(?:^|(?<=needs )|(?<=either )|(?<= or )|(?<=with ))(?:load|calls|interval|within|patience|shrinkage|method)\b"
+    r"|(?:^|(?<=needs )|(?<=with ))(?:load|calls|servers|interval|within|patience|shrinkage|method)\b"
 )
 
 
@@ -150,7 +150,8 @@ def answer(numbers: dict[str, Any], laws: dict[str, str]) -> "Staffing":
     from qsym.models.staffing.search import staff
 
     staffing = (capacity if "servers" in numbers else staff)(**numbers, **laws)
-    if "interval" in numbers and np.any(numbers["interval"] < numbers.get("service_time", 1)):
+    is_short = numbers.get("interval", np.inf) < numbers.get("service_time", 1)
+    if np.any(is_short & (staffing.load > 0)):
         warnings.warn(
             "the interval is shorter than the service time. Times share one unit, so write minutes as 30min.",
             stacklevel=1,
@@ -185,5 +186,7 @@ def _read(name: str, text: str) -> Fraction | str:
         return files.read_duration(text, _option(name))
     try:
         return CellReader(name, "number", ".", "m:ss").read(text)
-    except CellError as error:
-        raise InputError(f"{_option(name)}: {text[:60]!r} {error}") from None
+    except CellError:
+        raise InputError(
+            f"{_option(name)} takes a number such as 12, 0.8 or 80%, not {text[:60]!r}."
+        ) from None

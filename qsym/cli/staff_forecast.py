@@ -29,6 +29,7 @@ _DEMAND = (
 )
 #: Read from the file unless the option is given, so that last year's achieved figures can pass through.
 _SETTINGS = (
+    Column("interval", kind="duration", required=False, clock=None),
     Column("interval_length", kind="duration", required=False, clock=None),
     *(Column(name, kind="duration", required=False) for name in ("within", "max_wait", "patience")),
     *(
@@ -57,6 +58,8 @@ def staff_forecast(
 ) -> None:
     settings = [column for column in _SETTINGS if column.name.removesuffix("_length") not in typed]
     sheet = read_sheet(path, [*_DEMAND, *settings], options)
+    if "interval" in sheet and not _holds_one_length(sheet):
+        sheet.release("interval")
     columns = {c.name.removesuffix("_length"): sheet.numbers(c.name) for c in settings if c.name in sheet}
     columns |= _demand(sheet, typed | columns)
     try:
@@ -64,7 +67,8 @@ def staff_forecast(
     except InputError as error:
         if not isinstance(error, DomainError) or error.index is None:
             raise in_options(error) from None
-        name = "interval_length" if error.parameter == "interval" else error.parameter
+        name = error.parameter
+        name = "interval_length" if name == "interval" and name not in sheet else name
         raise DomainError(f"{sheet.place(error.index[0], name)}: {error.reason}") from None
     added = staffing._columns(but=("calls", *({"load"} & set(columns))))
     if as_json:
@@ -72,13 +76,18 @@ def staff_forecast(
     elif as_latex:
         rows = sheet.records(added)
         headings = [heading.replace("_", " ") for heading in rows[0]]
-        print(
-            Table(headings, [list(row.values()) for row in rows], f"Staffing by {staffing.model}", 4).latex()
-        )
+        print(Table(headings, [list(row.values()) for row in rows], f"Staffing by {staffing.model}").latex())
     else:
         sheet.write(added, output, _DIGITS)
         if staffing.kind is not Kind.EXACT:  # the rows have no place to say so
             warnings.warn(f"these figures come from the {staffing.model}.", stacklevel=1)
+
+
+def _holds_one_length(sheet: Sheet) -> bool:
+    """A column headed "interval" more often holds times of day, or counts the rows."""
+    cells = {cell.strip() for cell in sheet.cells("interval")}
+    is_needed = "calls" in sheet and "interval_length" not in sheet
+    return is_needed and len(cells) == 1 and not any(mark in cell for cell in cells for mark in ":-")
 
 
 def _demand(sheet: Sheet, known: dict[str, Any]) -> dict[str, Any]:
@@ -90,7 +99,7 @@ def _demand(sheet: Sheet, known: dict[str, Any]) -> dict[str, Any]:
     if name == "calls" and "interval" not in known:
         raise InputError(
             "calls need the length of an interval: give --interval, or a column interval_length. "
-            "(A column headed interval is not taken for it, as that is usually the time of day.)"
+            "A column headed interval will do only if it has the same plain length in every row."
         )
     demand = sheet.numbers(name)
     if "service_time" not in sheet:

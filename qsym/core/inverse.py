@@ -61,7 +61,7 @@ def solve_for(
             return _at_doubles(equation, [float(number) for number in inputs], labels)
         exact = list(map(to_exact, inputs, labels))
         if digits is None:
-            return value_as_double(_solve(equation, exact, None, _DOUBLE_CLOSENESS), {})
+            return value_as_double(_solve(equation, exact, bits_for(17), _DOUBLE_CLOSENESS), {})
         closeness = sympy.Rational(1, 10 ** max(12, check_digits(digits) - 1))
         return value_to_digits(_solve(equation, exact, bits_for(digits), closeness), {}, digits)
     except DomainError:

@@ -21,7 +21,7 @@ from qsym.core.numbers import short_text
 from qsym.special.balls import working_precision
 
 _DOUBLE_BITS = 56
-_LARGEST_FOR_BALLS = 2 * 10**9  # special functions of larger arguments may take minutes
+_LARGEST_FOR_BALLS = 2 * 10**9  # beyond that, what defeats doubles may take minutes
 _CLOSE_POWERS = (64, 128, 256, 2_048)  # of 1/2: distances from an end that doubles cannot hold
 _NO_VALUE = (DomainError, LimitError, PrecisionError)
 
@@ -116,9 +116,10 @@ class SingleProblem:
         kept = points[decided]
         for index in np.flatnonzero(turns_back(gaps.gap[decided], gaps.error[decided])):
             self._try_turning_point(kept[index], kept[index + 2], float(np.sign(gaps.gap[decided][index])))
-        far = points[
-            ~near & ~decided & (~gaps.outside | equation.is_costly) & (abs(points) < _LARGEST_FOR_BALLS)
-        ]
+        workable = (abs(points) < _LARGEST_FOR_BALLS) | (
+            np.isfinite(gaps.gap) & (not equation.parameter.integer)
+        )
+        far = points[~near & ~decided & (~gaps.outside | equation.is_costly) & workable]
         return self._later_points(sorted(far, key=lambda x: abs(math.log(abs(x)))))
 
     def _later_points(self, far: list[float]) -> Iterator[fmpq]:
@@ -194,12 +195,8 @@ class SingleProblem:
         low, high = crossing
         if low == high:
             return [_symbolic(low)] if roughly else self._with_level_neighbours(low)
-        if low == 0 or high == 0:  # relative precision needs a bracket that keeps clear of 0
-            other = low + high
-            self._try(tiny := other / 2 ** _CLOSE_POWERS[-1])
-            if tiny not in self.gaps or sign_of(self.gaps[tiny]) == sign_of(self.gaps[other]):
-                return []
-            low, high = sorted((tiny, other))
+        if low <= 0 <= high:
+            return [root for part in self._clear_of_zero(low, high) for root in self._roots(part, roughly)]
         bits = _DOUBLE_BITS if roughly or self.bits is None else self.bits
         # A jump shows only once the bracket has shrunk, however narrow it is to begin with.
         bits = max(bits, 30 + int((abs(low) / (high - low)).floor()).bit_length())
@@ -222,6 +219,17 @@ class SingleProblem:
         with working_precision(_DOUBLE_BITS):
             is_jump = any(abs(gap) > span / 10**4 for gap in ends.values())
         return [] if is_jump else [_symbolic(sum(ends, fmpq(0)) / 2)]
+
+    def _clear_of_zero(self, low: fmpq, high: fmpq) -> list[_Crossing]:
+        """Relative precision needs a crossing on one side of 0. There is none if the sign changes at 0."""
+        for end in filter(None, (low, high)):
+            self._try(tiny := end / 2 ** _CLOSE_POWERS[-1])
+            if tiny in self.gaps and sign_of(self.gaps[tiny]) != sign_of(self.gaps[end]):
+                return [_Crossing(*sorted((tiny, end)))]
+            shrinks = tiny not in self.gaps or abs(float(self.gaps[tiny])) < abs(float(self.gaps[end])) / 2
+            if shrinks and low < 0 < high:
+                raise PrecisionError("the solution is 0, or too near it to be told from it.")
+        return []
 
     def _with_level_neighbours(self, x: fmpq) -> list[sympy.Expr]:
         step = (abs(x) or fmpq(1)) / 2**20

@@ -17,9 +17,9 @@ PALM_1957 = Source(
 )
 GARNETT_2002 = Source(
     "garnett2002",
-    "O. Garnett",
+    "O. Garnett, A. Mandelbaum and M. Reiman",
     2002,
-    "Designing a call center with impatient customers (with A. Mandelbaum and M. Reiman)",
+    "Designing a call center with impatient customers",
     "Manufacturing & Service Operations Management",
 )
 _MODEL = PALM_1957.at("the M/M/s+M queue")

@@ -276,7 +276,7 @@ def _reporter(progress: bool | Progress) -> Iterator[Progress]:
 
 
 def _tightened(cells: Any) -> Any:
-    """An array of numbers if that is what the cells are, so that exact values and objects stay as they are."""
+    """An array of numbers if that is what the cells are. Exact values and objects stay as they are."""
     if cells.dtype == object and all(is_plain_number(cell) or isinstance(cell, bool) for cell in cells):
         return np.array(cells.tolist())
     return cells

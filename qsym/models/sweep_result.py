@@ -12,7 +12,7 @@ from qsym.core.tabular import Table
 
 
 class Sweep:
-    """``axes`` maps each swept name to its values. ``sweep[measure]`` is an array with one dimension an axis."""
+    """``axes`` maps each swept name to its values. ``sweep[measure]`` has a dimension for each axis."""
 
     def __init__(self, axes: Mapping[str, Sequence[Any]], columns: Mapping[str, Any]) -> None:
         self.axes = dict(axes)

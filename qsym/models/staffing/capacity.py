@@ -21,8 +21,8 @@ def capacity(
 ) -> Staffing:
     """The most load that ``servers`` carry while every target is met: the result's ``load``.
 
-    Takes the options of ``staff``, apart from ``load`` and ``calls``. With ``interval`` the result's ``calls``
-    is that load in calls. With ``shrinkage``, ``servers`` counts those scheduled and not those at work.
+    Takes the options of ``staff``, apart from ``load`` and ``calls``. With ``interval``, the result's
+    ``calls`` is that load in calls. With ``shrinkage``, ``servers`` counts those who are scheduled.
     """
     for name in options.keys() - set(_OPTIONS):
         hint = " That is what it finds." if name in ("load", "calls") else did_you_mean(name, _OPTIONS)

@@ -181,7 +181,7 @@ def _check_combination(given: dict[str, Any]) -> None:
     if "max_blocking" in given and "waiting_room" not in given:
         if not given.keys().isdisjoint(("service_level", "max_wait", "patience")):
             raise InputError(
-                "max_blocking in a queue with waiting needs waiting_room: with unlimited room nobody is blocked."
+                "max_blocking with waiting needs waiting_room: in an unlimited room nobody is blocked."
             )
         given["waiting_room"] = 0.0
 

@@ -97,7 +97,7 @@ class Staffing:
 
     @cached_property
     def scheduled(self) -> Any:
-        """The servers to schedule: ``fractional_servers`` over 1 - ``shrinkage``, and only then rounded up."""
+        """``fractional_servers`` over 1 - ``shrinkage``, and only then rounded up."""
         if self._is_reverse:
             given = self._problem.given["servers"] * 1.0
             return self._shaped(given, "scheduled", whole=not np.any(given % 1))

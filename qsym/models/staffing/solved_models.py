@@ -1,4 +1,4 @@
-"""Models that are solved one point at a time: other laws than the exponential, and patience in a finite room."""
+"""Models that are solved one point at a time: general laws, and patience in a finite room."""
 
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,4 @@
-"""A problem's targets under one model: how far a number of servers is from them, and the least that meets them."""
+"""A problem's targets under one model: how far servers are from them, and the least that meet them."""
 
 import math
 from collections.abc import Callable
@@ -47,7 +47,7 @@ class Targets:
         return Targets(self.problem.rows(chosen), self.model)
 
     def _each_row(self, doubtful: Any, decide: Callable[["Targets", float], Any], numbers: Any) -> Any:
-        """``decide`` for each doubtful row and its number. A forecast repeats itself, so each is asked once."""
+        """``decide`` for each doubtful row and its number. Rows that repeat are decided once."""
         if not self.problem.is_array:
             return decide(self, numbers)
         rows = np.flatnonzero(doubtful)
@@ -65,7 +65,8 @@ class Targets:
     def gap_of(self, name: str, servers: Any) -> Any:
         """The logarithm of a measure over its limit, which is nearly linear in the servers."""
         xp = self.xp
-        return xp.log(xp.minimum(self._measures[name](servers) + _TINY, _HUGE) / self.limits[name])
+        measure = xp.minimum(xp.maximum(self._measures[name](servers), _TINY), _HUGE)
+        return xp.log(measure) - xp.log(self.limits[name])
 
     def gap(self, servers: Any, certain: bool = False) -> Any:
         """The largest gap. With ``certain`` it is positive just if a target fails, however nearly."""
@@ -191,7 +192,7 @@ class Targets:
         return result
 
     def _interpolated(self, whole: Any, low: Any) -> Any:
-        """Between whole numbers, for a model that has no others; ``whole`` if one fewer has no steady state."""
+        """For a model of whole servers only. It is ``whole`` if one fewer has no steady state."""
         xp = self.xp
         has_fewer = whole - 1 > (self.problem.load if self.model.is_lossless else 0)
         before, after = self.gap(xp.where(has_fewer, whole - 1, whole)), self.gap(whole)
