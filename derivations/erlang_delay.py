@@ -15,7 +15,7 @@ derivation.remark(
     "Up to $s$ customers, the stationary weights of the delay model are those of the loss model,"
     r" $a^k/k!$. From there on they fall by the factor $\rho$."
 )
-derivation.step("geometric_tail", "sum(rho^j, j, 0, oo) = 1 / (1 - rho)")
+derivation.step("geometric_tail", "sum(x^j, j, 0, oo) = 1 / (1 - x)", where="0 < x < 1")
 derivation.step(
     "empty_probability",
     "1 / mms_empty_probability(s, a)"

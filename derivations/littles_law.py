@@ -25,10 +25,16 @@ derivation.for_sizes(
     sizes={"s": range(1, 6)},
 )
 derivation.step(
-    "mean_queue",
-    "mms_mean_queue(s, a) = sum(j * erlang_c(s, a) * (1 - a / s) * (a / s)^j, j, 0, oo)",
-    where="s > a",
+    "geometric_mean",
+    "sum(j * (1 - x) * x^j, j, 0, oo) = x / (1 - x)",
+    where="0 < x < 1",
     note="In the delay model, the number waiting is geometric when all servers are busy.",
+)
+derivation.step(
+    "mean_queue",
+    "mms_mean_queue(s, a) = erlang_c(s, a) * sum(j * (1 - a / s) * (a / s)^j, j, 0, oo)",
+    where="s > a",
+    using=[("geometric_mean", {"x": "a / s"})],
 )
 derivation.step("queue_and_wait", "mms_mean_queue(s, a) = a * mu * mms_mean_wait(s, a, mu)", where="s > a")
 derivation.for_sizes(

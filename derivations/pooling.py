@@ -77,7 +77,7 @@ derivation.step(
 derivation.step(
     "loss",
     "erlang_b(s1 + s2, a1 + a2) <= separate_blocking(s1, a1, s2, a2)",
-    using=["first_line", "last_line"],
+    using=["first_line", "last_line", "separate_groups"],
 )
 derivation.for_sizes(
     "loss_in_small_groups",

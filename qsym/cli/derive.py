@@ -38,7 +38,8 @@ def command(
     full: Annotated[bool, typer.Option("--full", help="Print every step, as when a name is given.")] = False,
     timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Time allowed for each claim.")] = 60,
     workers: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Processes to use. Default: one a core, up to 4.")
+        int | None,
+        typer.Option(metavar="N", min=1, help="Derivations to check at once. Default: one a core, up to 4."),
     ] = None,
     as_json: JsonFlag = False,
     as_latex: LatexFlag = False,

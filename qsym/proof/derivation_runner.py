@@ -2,25 +2,24 @@
 
 import argparse
 import json
-import multiprocessing
 import pkgutil
 import runpy
-import signal
 import sys
+import threading
 import traceback
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from importlib import import_module
+from itertools import count
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from qsym.core.errors import InputError, QsymError, UnknownNameError, did_you_mean
 from qsym.proof.derivation import Derivation
-from qsym.proof.derivation_report import DerivationReport, document, summary_text
+from qsym.proof.derivation_report import DerivationReport, StepResult, document, summary_text
 
 _PACKAGE = "qsym.derivations"
-# With fewer steps than this, starting workers costs more than it saves.
-STEPS_WORTH_WORKERS = 40
 
 
 def derivation_names() -> list[str]:
@@ -66,7 +65,7 @@ def load_script(path: Path) -> list[Derivation]:
 
 @dataclass(frozen=True)
 class Job:
-    """A derivation and the steps of it to run. A worker can load one that is ``shipped`` by its name."""
+    """A derivation and the steps of it to run. Only ``shipped`` ones are known to be safe in threads."""
 
     derivation: Derivation
     steps: tuple[str, ...] = ()
@@ -98,36 +97,27 @@ def run_jobs(
 ) -> Generator[DerivationReport, None, None]:
     """The reports in order, each as soon as it is ready. ``progress`` gets the steps done and in all."""
     total = sum(job.size for job in jobs)
-    done = 0
+    done = count(1)
+    abandoned = threading.Event()
 
-    def advance(steps: int) -> None:
-        nonlocal done
-        done += steps
-        progress(done, total)
+    def advance(_: StepResult) -> None:
+        if abandoned.is_set():
+            raise CancelledError
+        progress(next(done), total)
 
-    advance(0)
-    workers = min(workers, len(jobs), total // STEPS_WORTH_WORKERS + 1)
-    if workers < 2 or not all(job.shipped for job in jobs):
-        for job in jobs:
-            yield job.derivation.run(*job.steps, timeout=timeout, progress=lambda _: advance(1))
+    def run(job: Job) -> DerivationReport:
+        return job.derivation.run(*job.steps, timeout=timeout, progress=advance)
+
+    progress(0, total)
+    if min(workers, len(jobs)) < 2 or not all(job.shipped for job in jobs):
+        yield from map(run, jobs)
         return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _end_quietly_on_interrupt)
-    try:
-        futures = [pool.submit(_run_shipped, job.derivation.name, job.steps, timeout) for job in jobs]
-        for job, future in zip(jobs, futures, strict=True):
-            report = future.result()
-            advance(job.size)
-            yield report
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _end_quietly_on_interrupt() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-def _run_shipped(name: str, steps: tuple[str, ...], timeout: float) -> DerivationReport:
-    return load(name).run(*steps, timeout=timeout)
+    # Threads are enough, as the verifier gives each a process of its own. This pool's do not delay Ctrl-C.
+    with ThreadPool(min(workers, len(jobs))) as pool:
+        try:
+            yield from pool.imap(run, jobs)
+        finally:
+            abandoned.set()
 
 
 def run_as_script(derivation: Derivation, arguments: Sequence[str] | None) -> int:

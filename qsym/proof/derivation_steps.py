@@ -4,11 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import sympy
-
-from qsym.core.calls import substitute
-from qsym.core.errors import InputError, QsymError
+from qsym.core.errors import QsymError
 from qsym.proof import worker
+from qsym.proof.derivation_lemmas import instance, skeleton
 from qsym.proof.derivation_report import Finding, StepResult, Wording
 from qsym.proof.derivation_statement import Phrase, Scope, conditions, phrase
 from qsym.proof.job import Effort
@@ -25,16 +23,16 @@ def decide(
     trees = [condition.tree for condition in where]
     job = job_for(claim.tree, trees, timeout, effort=effort, lemmas=[lemma.tree for lemma in lemmas])
     verdict = worker.run(job)
-    return Finding(verdict.status, _method(verdict), verdict.counterexample, facts=verdict.facts)
+    return Finding(verdict.status, _method(claim, verdict), verdict.counterexample, facts=verdict.facts)
 
 
-def _method(verdict: Verdict) -> str:
+def _method(claim: Phrase, verdict: Verdict) -> str:
     if verdict.status == "undecided":
         return verdict.reason
     if verdict.status == "supported":
         digits = f", to at least {verdict.digits} digits" if verdict.digits else ""
         return f"{verdict.method} at {verdict.points:,} point{'s' * (verdict.points != 1)}{digits}"
-    if verdict.facts:
+    if verdict.facts and claim.tree.value != ("=",):  # an identity needs them only for its denominators
         return f"{verdict.method}, with known inequalities"
     return verdict.method + (f" gives {' against '.join(verdict.sides)}" if verdict.sides else "")
 
@@ -92,18 +90,19 @@ class ClaimStep(Step):
 
     def _find(self, earlier: Mapping[str, StepResult], timeout: float) -> Finding:
         claim, where = self._written_out()
-        facts = []
+        if not self.lemmas:
+            return decide(claim, where, self.expect, timeout)
+        known = []
         for lemma, values in self.lemmas:
             if not earlier[lemma.name].ok:
                 return Finding("undecided", f"its lemma {lemma.name} fails")
-            relations, needs = lemma._instance(
-                {x: self.scope.written_out(phrase(y)) for x, y in values.items()}
-            )
+            point = {name: self.scope.written_out(phrase(value)) for name, value in values.items()}
+            relations, needs = instance(lemma.name, *lemma._written_out(), point)
             if unmet := _first_unproved(needs, where, timeout):
                 return Finding("undecided", f"its lemma {lemma.name} needs {unmet.text}, which is not proved")
-            facts += relations
-        finding = decide(claim, where, self.expect, timeout, facts)
-        if finding.status != "proved" or not self.lemmas:
+            known += relations
+        finding = _deduced(claim, where, known, timeout)
+        if finding.status != "proved":
             return finding
         used = [earlier[name] for name in dict.fromkeys(lemma.name for lemma, _ in self.lemmas)]
         unproved = [name for x in used if x.status != "proved" for name in x.rests_on or (x.name,)]
@@ -114,20 +113,6 @@ class ClaimStep(Step):
             rests_on=tuple(dict.fromkeys(unproved)),
         )
 
-    def _instance(self, values: Mapping[str, Phrase]) -> tuple[list[Phrase], list[Phrase]]:
-        """The claim's relations and its conditions, with ``values`` for its variables."""
-        claim, where = self._written_out()
-        relations, needs = claim.links(), [link for condition in where for link in condition.links()]
-        symbols = set().union(*(part.free_symbols for part in [*relations, *needs]))
-        if unknown := sorted(set(values) - {symbol.name for symbol in symbols}):
-            raise InputError(f"the lemma {self.name} has no variable {' or '.join(unknown)}.")
-        point = {symbol: values[symbol.name].built() for symbol in symbols if symbol.name in values}
-        # Where a value has none, as 1/t at 0, the lemma says nothing, however its instance simplifies.
-        defined = [
-            _has_value(value) for value in values.values() if value.tree.args or value.built().is_infinite
-        ]
-        return [phrase(_at(x, point)) for x in relations], [*(phrase(_at(x, point)) for x in needs), *defined]
-
 
 @dataclass(frozen=True)
 class CitedStep(ClaimStep):
@@ -137,21 +122,16 @@ class CitedStep(ClaimStep):
         return replace(super()._find(earlier, timeout), cited=self.source)
 
 
-def _has_value(value: Phrase) -> Phrase:
-    return Phrase(f"{value.text} to have a value", phrase("x - x = 0").at({"x": value}).tree)
-
-
 def _first_unproved(needs: Sequence[Phrase], where: Sequence[Phrase], timeout: float) -> Phrase | None:
     stated = {link for condition in where for link in condition.links()}
     needs = [need for need in needs if need.original not in stated]
     return next((need for need in needs if decide(need, where, "proved", timeout).status != "proved"), None)
 
 
-def _at(condition: Any, point: Mapping[sympy.Symbol, sympy.Expr]) -> Any:
-    """``condition`` at ``point``, left undecided. Derivatives are taken before the substitution."""
-    if isinstance(condition, sympy.Expr):
-        taken = condition.replace(sympy.Derivative, lambda *args: sympy.diff(*args))
-        return substitute(taken, point)
-    if isinstance(condition, sympy.Set):
-        return condition
-    return condition.func(*(_at(part, point) for part in condition.args), evaluate=False)
+def _deduced(claim: Phrase, where: Sequence[Phrase], lemmas: Sequence[Phrase], timeout: float) -> Finding:
+    if outline := skeleton(claim, lemmas):
+        goal, hypotheses = outline
+        trees = [condition.tree for condition in (*where, *hypotheses)]
+        if verdict := worker.run(job_for(goal.tree, trees, timeout, effort=Effort.PROVE)):
+            return Finding("proved", "algebra", facts=verdict.facts)
+    return decide(claim, where, "proved", timeout, lemmas)

@@ -53,8 +53,7 @@ def test_list_names_every_derivation(cli):
     assert [line.split()[0] for line in cli("derive", "--list").out.splitlines()] == derivation_names()
 
 
-def test_workers_give_the_same_report(cli, monkeypatch):
-    monkeypatch.setattr(derivation_runner, "STEPS_WORTH_WORKERS", 1)
+def test_workers_give_the_same_report(cli):
     names = [
         "square_root_asymptotics.delay",
         "erlang_recursion.recursion_as_printed",
