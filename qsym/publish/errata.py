@@ -1,7 +1,7 @@
 """The errors that qsym confirms in its sources, as records, text, JSON and LaTeX."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from itertools import groupby
 from typing import Any
@@ -21,6 +21,7 @@ _LABEL_WIDTH = 13
 
 #: What checking found, for each erratum's evidence in order.
 Outcomes = Sequence[Sequence[Outcome]]
+Refer = Callable[[str], str]
 
 
 def errata(*source_keys: str) -> list[Erratum]:
@@ -127,35 +128,49 @@ def _field(label: str, value: object) -> str:
 # LaTeX
 
 
-def errata_latex(found: Sequence[Erratum]) -> str:
-    """A numbered list for each source. It needs the package amsmath."""
+def _code(name: str) -> str:
+    return r"\texttt{" + escape(name).replace(".", r".\allowbreak ") + "}"
+
+
+def errata_latex(found: Sequence[Erratum], *, refer: Refer = _code) -> str:
+    """A numbered list for each source. It needs the package amsmath.
+
+    ``refer`` gives the LaTeX that names a table, or a step such as ``NAME.STEP``.
+    """
     blocks = []
     for citation, group in groupby(found, lambda erratum: erratum.source.citation):
-        items = "\n".join(map(_item_latex, group))
+        items = "\n".join(_item_latex(erratum, refer) for erratum in group)
         heading = rf"\subsection*{{{escape(citation)}}}"
         blocks.append("\n".join([heading, r"\begin{enumerate}\raggedright", items, r"\end{enumerate}"]))
     return "\n\n".join(blocks)
 
 
-def _item_latex(erratum: Erratum) -> str:
+_ORIGIN_TAGS = {
+    Origin.SOURCE: "the source's",
+    Origin.EITHER: "source or scan",
+    Origin.SCAN: "probably the scan",
+}
+
+
+def _item_latex(erratum: Erratum, refer: Refer) -> str:
     place = erratum.location
     place = f"Equation {place}" if place.startswith("(") else _capitalised(place)
-    evidence = " ".join(f"{_evidence_latex(item)}." for item in erratum.evidence)
+    tag = rf"\mbox{{\small ({_ORIGIN_TAGS[erratum.origin]})}}"
+    evidence = "; ".join(_evidence_latex(item, refer) for item in erratum.evidence)
     return "\n".join(
         [
-            rf"\item {{\bfseries\boldmath {prose(place)}.}}\par\nopagebreak",
+            rf"\item {{\bfseries\boldmath {prose(place)}}} {tag}\par\nopagebreak",
             _labelled("Printed", erratum.printed),
             _labelled("Corrected", erratum.corrected),
-            f"{prose(erratum.explanation)} {erratum.origin.verdict}",
-            "",
-            rf"{{\small {evidence}\par}}",
+            prose(erratum.explanation),
+            rf"{{\small\emph{{Evidence:}} {evidence}.}}",
         ]
     )
 
 
 def _labelled(label: str, form: Math | str) -> str:
-    margin = rf"\hangindent=5.5em \makebox[5.5em][l]{{\emph{{{label}}}}}"
-    return rf"{{{margin}{_form_latex(form)}\par}}\nopagebreak\smallskip"
+    body = rf"\parbox[t]{{\dimexpr\linewidth-5em}}{{\raggedright {_form_latex(form)}\strut}}"
+    return rf"\makebox[5em][l]{{\emph{{{label}}}}}{body}\par\nopagebreak"
 
 
 def _capitalised(text: str) -> str:
@@ -168,24 +183,25 @@ def _form_latex(form: Math | str) -> str:
     return rf"$\displaystyle {form.tex}$" if isinstance(form, Math) else prose(form)
 
 
-def _code(name: str) -> str:
-    return r"\texttt{" + escape(name).replace(".", r".\allowbreak ") + "}"
+def _cells_latex(item: Cells, refer: Refer) -> str:
+    from qsym.publish.tables.registry import DEFINITIONS
+
+    table = DEFINITIONS[item.table]
+    places = []
+    for name, value in item.where.items():
+        label = table.quantities[value].heading if name == "quantity" else table.labels.get(value)
+        if label is None:
+            places.append(prose(f"{name} = {value}"))
+        elif label:
+            shown = f"${label.tex}$" if isinstance(label, Math) else escape(label)
+            places.append(shown if name == "quantity" else f"{name} {shown}")
+    cells = "the marked cell" if item.count == 1 else f"the {item.count} marked cells"
+    return f"{cells} of {refer(item.table)}" + (f", at {', '.join(places)}" if places else "")
 
 
-def _place_latex(where: Mapping[str, Any]) -> str:
-    inputs = [
-        prose(f"{name} = {value}") if str(value)[0].isdigit() else f"{escape(name)} {_code(str(value))}"
-        for name, value in where.items()
-        if name != "quantity"
-    ]
-    return f", at {', '.join(inputs)}" if inputs else ""
-
-
-def _evidence_latex(item: Evidence) -> str:
+def _evidence_latex(item: Evidence, refer: Refer) -> str:
     if isinstance(item, Steps):
-        refuted, upheld = _code(item.refuted), _code(item.upheld)
-        return f"Step {refuted} refutes the printed form, and {upheld} upholds the correction"
-    if isinstance(item, Cells):
-        cells = "the marked cell" if item.count == 1 else f"the {item.count} marked cells"
-        return f"See {cells} of {_code(item.table)}{_place_latex(item.where)}"
-    return f"Computed: {prose(str(item))}"
+        return (
+            f"step {refer(item.refuted)} refutes this, and step {refer(item.upheld)} upholds the correction"
+        )
+    return _cells_latex(item, refer) if isinstance(item, Cells) else prose(str(item))

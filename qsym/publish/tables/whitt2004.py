@@ -192,6 +192,8 @@ _TABLE_4 = _by_laws(
     },
     _RHO_NOTE,
     _ETA_NOTE,
+    "With bursty arrivals, the source's simulated figures are nearer the share of arrivals who wait than "
+    "the share of time with all servers busy.",
 )
 
 _TABLE_5 = _by_laws(
