@@ -12,9 +12,6 @@ from qsym.special.erlang import ErlangB
 from qsym.special.normal import MillsRatio, NormalCDF
 from qsym.special.patience import DelayedAnswer, DelayedWait, EmptyQueueShare
 
-PALM_1957 = Source(
-    "palm1957", "C. Palm", 1957, "Research on telephone traffic carried by full availability groups", "Tele"
-)
 GARNETT_2002 = Source(
     "garnett2002",
     "O. Garnett, A. Mandelbaum and M. Reiman",
@@ -22,7 +19,7 @@ GARNETT_2002 = Source(
     "Designing a call center with impatient customers",
     "Manufacturing & Service Operations Management",
 )
-_MODEL = PALM_1957.at("the M/M/s+M queue")
+_MODEL = GARNETT_2002.at("the M/M/s+M queue")
 
 some_servers = replace(servers, at_least=None, above=0)
 impatience = Parameter("theta", "patience rate over the service rate", at_least=0, typical=(0.05, 20))
