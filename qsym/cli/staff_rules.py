@@ -33,7 +33,7 @@ RemainingWaitOption = Annotated[
 ]
 
 _ARGUMENT = re.compile(
-    r"\b(?:max_wait|current_servers|current_wait|remaining_wait|service_time)\b|^customers\b"
+    r"\b(?:max_wait|deadline|current_servers|current_wait|remaining_wait|service_time)\b|^customers\b"
 )
 
 
