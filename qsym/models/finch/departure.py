@@ -96,7 +96,7 @@ class DepartureTime:
 
     def latex(self) -> str:
         """The sizes, the mean and the variance as a table."""
-        headings = [*(Math(letter, letter) for letter in "nkr"), "mean service time", "mean", "variance"]
+        headings = (Math("n", "n"), Math("k", "k"), Math("r", "r"), "mean service time", "mean", "variance")
         row = (self.n, self.k, self.r, float(self._service_mean), *self.moments())
         return Table(headings, [row], "Departure time with Erlang service").latex()
 
