@@ -9,7 +9,7 @@ from unittest import mock
 
 import sympy
 
-from qsym.core.calls import FormulaCall, expand_calls, substitute
+from qsym.core.calls import FormulaCall
 from qsym.core.formula import Formula
 from qsym.formulas.catalog import catalog
 
@@ -56,7 +56,14 @@ def declarations():
         for name in modules:
             del sys.modules[name]
         values = [value for name in modules for value in vars(import_module(name)).values()]
-    return {value.name: value._declared for value in values if isinstance(value, Formula)}
+    return {
+        value.name: value._declared.replace(
+            lambda node: isinstance(node, FormulaCall),
+            lambda call: catalog[call.formula.name].call(*call.args),
+        )
+        for value in values
+        if isinstance(value, Formula)
+    }
 
 
 @cache
@@ -70,31 +77,16 @@ def built_on(name):
     return {name}.union(*(built_on(other) for other in declarations() if name in _called_by(other)))
 
 
-def _wrong_expressions(name, change):
-    @cache
-    def expression(other):
-        if other not in built_on(name):
-            return catalog[other].expr
-
-        def written_out(call):
-            body = expression(call.formula.name)
-            return substitute(body, dict(zip(call.formula.symbols, call.args, strict=True)))
-
-        value = declarations()[other].replace(lambda node: isinstance(node, FormulaCall), written_out)
-        return change(expand_calls(value)) if other == name else expand_calls(value)
-
-    return {other: expression(other) for other in built_on(name)}
-
-
 @contextmanager
 def misprinted(name, change):
     """Inside the block, everyone who holds the formula or one built on it gets the wrong values."""
-    wrong = _wrong_expressions(name, change)
-    saved = {other: dict(vars(catalog[other])) for other in wrong}
-    for other, expression in wrong.items():
+    saved = {other: dict(vars(catalog[other])) for other in built_on(name)}
+    for other in saved:
         state = vars(catalog[other])
-        state.pop("_doubles", None)
-        state.update(_declared=expression, expr=expression, _kernel=None)
+        for compiled in ("expr", "_doubles"):
+            state.pop(compiled, None)
+        declared = declarations()[other]
+        state.update(_declared=change(declared) if other == name else declared, _kernel=None)
     _forget()
     try:
         yield
@@ -106,10 +98,12 @@ def misprinted(name, change):
 
 
 def _forget():
-    """Empty every cache that may hold a formula's expression."""
-    sympy.core.cache.clear_cache()
-    for name, module in list(sys.modules.items()):
-        if name.startswith("qsym."):
-            for value in vars(module).values():
-                if type(value) is type(_called_by):
-                    value.cache_clear()
+    """Empty qsym's caches, which may hold a formula's expression."""
+    for cached in _caches(len(sys.modules)):
+        cached.cache_clear()
+
+
+@cache
+def _caches(modules_loaded):
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith("qsym.")]
+    return {value for module in modules for value in vars(module).values() if type(value) is type(_caches)}
