@@ -67,6 +67,12 @@ derivation.step(
     note="It is exact for one server.",
 )
 derivation.step(
+    "no_delay_scaling",
+    "rough_no_delay(s, rho, z) = rough_no_delay(s / z, rho, 1)",
+    where="0 < rho < 1, z >= (1 - rho)^2 * s",
+    note="Peakedness enters it as in Hayward's approximation.",
+)
+derivation.step(
     "no_delay_many_servers",
     "limit((1 - halfin_whitt(x)) / x, x, 0+) = sqrt(pi / 2)",
     note="With many servers the true slope is a quarter steeper.",

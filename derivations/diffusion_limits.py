@@ -26,6 +26,7 @@ derivation.step(
     "limit(alpha, beta, 0) = halfin_whitt_critical(kappa)",
     note=r"At $\beta = 0$ the singularity of (3.2) is removable, so nothing jumps at $\rho = 1$.",
 )
+derivation.step("at_critical_load", "halfin_whitt_finite(0, kappa) = halfin_whitt_critical(kappa)")
 derivation.step(
     "unlimited_room",
     "limit(alpha, kappa, oo) = halfin_whitt(beta)",
@@ -38,6 +39,12 @@ derivation.step(
     "limit(diffusion_delay(beta, kappa, z, v), kappa, oo) = diffusion_unlimited_delay(beta, z)",
     where="beta > 0",
     note="There $v$ drops out, so service may have infinite variance.",
+)
+derivation.step(
+    "at_unlimited_room",
+    "diffusion_unlimited_delay(beta, z)"
+    " = 1 / (1 + beta * Phi(beta / sqrt(z)) / (sqrt(z) * phi(beta / sqrt(z))))",
+    where="beta > 0",
 )
 derivation.step(
     "no_room",
@@ -70,10 +77,22 @@ derivation.step(
     where="beta > 0",
 )
 derivation.step(
+    "rare_service_poisson_queue",
+    "rare_service_mean_excess(beta, p) = diffusion_mean_excess(beta, oo, 1, 1 / p)",
+    where="beta > 0, 0 < p <= 1",
+    note="With Poisson arrivals that leading term is the whole of it.",
+)
+derivation.step(
     "rare_service_finite",
     "limit(diffusion_delay(beta, kappa, Z, Z / p) / rare_service_delay(beta, kappa, p), p, 0+) = 1",
     where="beta > 0",
     note="With a finite room, the probability that all servers are busy tends to 0.",
+)
+derivation.step(
+    "rare_service_room",
+    "rare_service_delay(beta, kappa, p) = p * kappa * diffusion_loss_density(beta, 1)",
+    where="beta > 0, 0 < p <= 1",
+    note=r"In effect the room has shrunk to $p \kappa$, on top of a loss system.",
 )
 
 if __name__ == "__main__":

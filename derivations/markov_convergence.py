@@ -66,7 +66,7 @@ derivation.asymptotic(
     "P * ((n / a)^(m + 1) - 1) / (n / a - 1) = halfin_whitt_finite(beta, kappa)",
     error="1 / sqrt(n)",
     limit="n -> oo",
-    at={"beta": [-1, "1/2"], "kappa": 2},
+    at={"beta": [-1, "1/2"], "kappa": [2]},
     scales=SQUARES,
 )
 derivation.asymptotic(
@@ -82,7 +82,7 @@ derivation.asymptotic(
     "sqrt(n) * P = diffusion_scaled_blocking(beta, kappa, 1, 1)",
     error="1 / sqrt(n)",
     limit="n -> oo",
-    at={"beta": [-1, 0, "1/2"], "kappa": 2},
+    at={"beta": [-1, 0, "1/2"], "kappa": [2]},
     scales=SQUARES,
     note="This is the local limit that the source conjectures.",
 )

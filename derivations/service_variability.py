@@ -72,6 +72,7 @@ derivation.step(
     note=r"The Pareto law has a finite $\eta$ whenever it has a mean, though it has a variance only"
     " for $a > 2$.",
 )
+derivation.step("pareto_start", "pareto_tail(0, a) = 1", where="a > 1")
 derivation.step("pareto", "pareto_eta(a) = integral(pareto_tail(t, a)^2, t, 0, oo)", where="a > 1")
 derivation.step(
     "pareto_scv", "pareto_scv(a) = integral(2 * t * pareto_tail(t, a), t, 0, oo) - 1", where="a > 2"

@@ -137,7 +137,7 @@ diffusion_barrier_density = Formula(
     parameters=(slack, _finite_room, peakedness, finite_variability),
     kind=Kind.LIMIT,
     source=WHITT_2004.at("(7.2)"),
-    summary="Stationary density of the limit process at the end of the waiting room.",
+    summary="Stationary density of the limit process at the end of the room. At κ = 0 it is the limit.",
     symbol=r"f_{\kappa}",
     display=_at_barrier,
 )

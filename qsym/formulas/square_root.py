@@ -72,7 +72,7 @@ equivalent_utilization = Formula(
     kind=Kind.APPROXIMATION,
     source=WHITT_1992.at("after (1)"),
     summary="Utilisation at which r servers delay about as many arrivals as s servers do now.",
-    symbol=r"\rho",
+    symbol=r"\rho_{r}",
 )
 
 # Staffing

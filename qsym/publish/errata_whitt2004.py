@@ -135,8 +135,8 @@ ERRATA = (
         printed=".576",
         corrected=".518",
         explanation="This queue has an exact solution. The printed figure is nearer the share of arrivals who"
-        " wait, .588, than the share of time with all servers busy. The simulated columns are poor"
-        " test data.",
+        " wait, .588, than the share of time with all servers busy. The other bursty arrivals lean"
+        " the same way.",
         origin=Origin.EITHER,
         evidence=(
             Computation(

@@ -54,7 +54,7 @@ def test_the_figures_quoted_are_those_of_the_cells(erratum):
         Cells("whitt1992_table3", {"gamma": "0.1"}, count=0),
         Cells("whitt1992_table8", {"ca2": 4, "cs2": 0}, count=3),
         Computation("a third", lambda: 1 / 3, printed="0.33", corrected="0.333"),
-        Computation("a third", lambda: 1 / 3, printed="0.5", corrected="0.4"),
+        Computation("a third", lambda: 1 / 3, printed="0.5", corrected="0.35"),
         Computation("a third", lambda: 1 / 3, printed="0.5", corrected="0.33", as_printed=lambda: 0.7),
         Computation("a count", lambda: 7, printed="9", corrected="8"),
     ],
