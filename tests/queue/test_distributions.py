@@ -157,6 +157,18 @@ def test_names_and_reprs_round_trip(name):
     assert distribution(f" {name.upper()} ") == law == eval(repr(law), vars(laws))
 
 
+@given(
+    st.sampled_from(["", "h2:", "erlang:", "batch:", "superposition:2:"]),
+    st.text("0129.:/e-xp ²", max_size=8),
+)
+def test_any_name_gives_a_law_or_a_clear_error(start, rest):
+    try:
+        law = distribution(start + rest)
+    except qsym.InputError:
+        return
+    assert law.scv >= 0 and distribution(str(law)) == law
+
+
 @pytest.mark.parametrize("law", EVERY_KIND, ids=str)
 def test_laws_pickle(law):
     assert len({law, pickle.loads(pickle.dumps(law))}) == 1

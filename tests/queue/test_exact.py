@@ -231,6 +231,12 @@ def test_scipy_arrivals(frozen, name):
     )
 
 
+def test_heavy_tail_from_scipy_in_heavy_traffic():
+    assert values(solve(stats.lomax(1.4), "exp", 10, 9.99)) == close(
+        values(solve("pareto:1.4", "exp", 10, 9.99))
+    )
+
+
 def test_observed_arrivals_lose_nothing_to_compression():
     queue = qsym.Queue(
         arrival=Observed(np.random.default_rng(2).lognormal(size=1500).round(3)), servers=8, load=6
@@ -285,9 +291,9 @@ def test_arguments_of_results():
     result = solve("exp", "exp", np.int64(4), np.float32(3), math.inf, service_time=60)
     assert result.wait_tail([[0, 30]]) == close(np.array([[27 / 53, 27 / 53 * math.exp(-1 / 2)]]))
     assert result.wait_tail([]).shape == (0,)
-    assert "0.509434" in result.latex() and result._repr_latex_() == result.latex()
+    assert "0.509434" in result.latex() and "0.509434" in result._repr_latex_()
     for bad in (-1, math.nan, "soon"):
-        with pytest.raises(qsym.InputError, match="^t "):
+        with pytest.raises(qsym.InputError, match=r"^t "):
             result.wait_tail(bad)
     for bad in (1.5, math.inf, "3"):
         with pytest.raises(qsym.InputError, match="whole number"):

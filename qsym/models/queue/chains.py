@@ -25,7 +25,7 @@ def sojourn_times(moves: Floats, exits: Floats) -> Floats:
     matrix.flat[:: size + 1] = exits - matrix.sum(axis=1)
     try:
         # The transpose is dominant by columns, so no rows are swapped and only the pivots can cancel.
-        times: Floats = np.linalg.inv(matrix.T).T
+        times = np.linalg.inv(matrix.T).T.astype(float, copy=False)
         if np.abs(times @ exits - 1).max() < 5e-13:
             return times
     except np.linalg.LinAlgError:
@@ -58,7 +58,8 @@ def stationary_vector(moves: Floats) -> Floats:
     anchor = int(np.linalg.solve(equations, np.eye(size)[0]).argmax())
     others = np.delete(np.arange(size), anchor)
     times = moves[anchor, others] @ sojourn_times(moves[np.ix_(others, others)], moves[others, anchor])
-    return np.insert(times, anchor, 1) / (1 + times.sum())
+    vector: Floats = np.insert(times, anchor, 1)
+    return vector / float(vector.sum())
 
 
 def excursions_above(up: Floats, local: Floats, down: Floats) -> tuple[Floats, Floats]:

@@ -112,7 +112,7 @@ class _Walk:
             (beyond,) = chains.geometric_terms(self.folded, self.ratio, [blocks.stop])
             rows = rows[::-1].cumsum(axis=0)[::-1] + beyond.reshape(-1, phases).sum(axis=0)
         places = np.arange(high - low) + (low - first * self.width)
-        return rows[places.clip(min=0)] * (tails | (places >= 0))[:, None]
+        return np.where((tails | (places >= 0))[:, None], rows[places.clip(min=0)], 0.0)
 
     def present_at_least(self, numbers: Counts, counts: Floats) -> Floats:
         """P(L + arrivals >= k) by final phase, for ascending consecutive k."""

@@ -102,7 +102,7 @@ def _as_times(times: Any) -> Floats:
         )
     if not values.any():
         raise DomainError("Observed times must not all be 0.")
-    return np.ascontiguousarray(values) + 0.0  # adding 0 turns -0.0 into 0.0
+    return np.asarray(np.abs(values), dtype=float)  # -0.0 would make equal laws compare unequal
 
 
 def is_from_scipy(value: Any) -> bool:
@@ -152,7 +152,7 @@ class FromSciPy(RenewalLaw):
     def _sample(self, rng: np.random.Generator, size: int) -> Floats:
         frozen = self._frozen
         times = frozen.rvs(size=size, random_state=rng) if self._is_classic else frozen.sample(size, rng=rng)
-        return np.asarray(times, dtype=float) / self._mean
+        return np.asarray(times / self._mean, dtype=float)
 
     def _transform(self, certified: bool) -> Transform:
         if certified:
@@ -172,6 +172,8 @@ class FromSciPy(RenewalLaw):
         shortfall = 1 - values @ weights
         if abs(weights.sum() - 1) > 1e-10 or shortfall < -1e-6 or (shortfall > 1e-6 and self.scv < math.inf):
             raise PrecisionError(f"The quantiles that SciPy gives for {self} do not agree with its mean.")
+        if self.scv < math.inf:  # the tail is all there, so any shortfall is an error of SciPy's mean
+            values = values / (1 - shortfall)
         order = np.argsort(values)
         order = order[weights[order] > 0]
         return eta, compress(values[order], weights[order])

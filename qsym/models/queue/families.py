@@ -184,7 +184,8 @@ class H2(ClosedFormEta, RenewalLaw):
 
     def _sample(self, rng: np.random.Generator, size: int) -> Floats:
         (_, rare), (fast, slow) = self._branches(float(self._scv))
-        return rng.standard_exponential(size) / np.where(rng.random(size) < rare, slow, fast)
+        rates: Floats = np.where(rng.random(size) < rare, slow, fast)
+        return rng.standard_exponential(size) / rates
 
     def _transform(self, certified: bool) -> Transform:
         (likely, rare), (fast, slow) = self._branches(to_ball(self._scv))

@@ -60,7 +60,7 @@ class PeriodicSolver(Solver):
         (present, found), n = self._steady, self.setting.servers
         blocking, admitted = 0 if self.setting.room is None else found[-1], found[:-1].sum()
         chains.check_mean(
-            present @ np.minimum(np.arange(len(present)), n), float(self.setting.load) * admitted
+            float(present @ np.minimum(np.arange(len(present)), n)), float(self.setting.load) * admitted
         )
         queue = float(present[n:] @ np.arange(len(present) - n))
         wait = queue / float(admitted * float(self.setting.load / self.setting.service_time))

@@ -56,7 +56,7 @@ class PhaseType(RenewalLaw):
     def _scaled(self) -> Phases:
         fastest = max(-row[i] for i, row in enumerate(self._generator))
         initial = np.array(self._initial, dtype=float)
-        moves = np.array([[max(rate, 0) / fastest for rate in row] for row in self._generator], dtype=float)
+        moves = np.array([[float(rate / fastest) for rate in row] for row in self._generator]).clip(min=0)
         exits = np.array([-sum(row) / fastest for row in self._generator], dtype=float)
         mean = (initial @ sojourn_times(moves, exits)).sum()
         return Phases(initial, mean * moves, mean * exits, float(1 - sum(self._initial)))

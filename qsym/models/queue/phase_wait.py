@@ -37,7 +37,7 @@ def phase_wait_tail(
         weights, cost = np.ones(len(state)), 4 * state.size * len(stay)
 
         def step(state: Floats) -> Floats:
-            after = state @ stay
+            after: Floats = state @ stay
             after[:-1] += state[1:] @ depart
             return after
     else:
@@ -48,7 +48,8 @@ def phase_wait_tail(
         weights, cost = full[0] @ skipped, 2 * state.size * (len(state) + 2 * len(stay))
 
         def step(state: Floats) -> Floats:
-            return state @ stay + thinned @ (state @ depart)
+            after: Floats = state @ stay + thinned @ (state @ depart)
+            return after
 
     means = [clock * t for t in times]
     steps = max(means) + 10 * math.sqrt(max(means)) + 30

@@ -82,7 +82,9 @@ class Result(ABC):
         return self._table().latex()
 
     def _repr_latex_(self) -> str:
-        return self.latex()
+        from qsym.core.latex import notebook_latex
+
+        return notebook_latex(self._table())
 
     def __repr__(self) -> str:
         values = (f"{name}={number_text(getattr(self, name), self._digits or 6)}" for name in MEASURES)

@@ -52,7 +52,7 @@ def quadrature_transform(values: Floats, weights: Floats) -> AtomTransform:
     masses = [arb(weight) / total for weight in weights.tolist()]
     mean = sum(mass * value for mass, value in zip(masses, values.tolist(), strict=True))
     # A real shortfall of the mean lies far out in a heavy tail, where the transform cannot see it.
-    scale = mean if abs(mean - 1) < 1e-9 else 1
+    scale = mean if abs(mean - 1) < 1e-14 else 1
     return AtomTransform([arb(value) / scale for value in values.tolist()], masses)
 
 
