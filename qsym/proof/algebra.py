@@ -5,7 +5,7 @@ that satisfy the known constraints holds for their true values too.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
 from typing import Any
@@ -46,7 +46,7 @@ Values = Mapping[Expr, Ratio]
 _MAX_PAIRED_CALLS = 8
 
 
-@dataclass
+@dataclass(eq=False)
 class _Known:
     """A constraint. It is offered from ``tier`` on, once a question involves the atoms in ``about``."""
 
@@ -63,7 +63,8 @@ class _Known:
 class Algebra:
     """The atoms and constraints. ``NormalForm`` adds the rules that turn expressions into atoms."""
 
-    def __init__(self) -> None:
+    def __init__(self, spend: Callable[[int], None]) -> None:
+        self.spend = spend
         self.meanings: list[Expr] = []
         self.integers: set[int] = set()
         #: Expressions whose sign would let a rule apply.
@@ -71,8 +72,13 @@ class Algebra:
         #: The identities and facts that were drawn on.
         self.used: list[str] = []
         self.known: list[_Known] = []
+        self._inside: list[set[int]] = []
+        self._symbols: set[int] = set()
         self._atoms: dict[Any, Ratio] = {}
         self._calls: dict[Any, dict[tuple[Ratio, ...], Ratio]] = {}
+        #: Without the calls that facts brought in, which would bring in more and more.
+        self._own_calls: dict[Any, dict[tuple[Ratio, ...], Ratio]] = {}
+        self._is_offering = False
         self._offered: set[Any] = set()
         self._relations: list[tuple[int, int, Poly]] = []
         self._whole_forms: list[Ratio] = []
@@ -90,10 +96,13 @@ class Algebra:
         if len(self.meanings) == MAX_VARIABLES:
             raise OutOfReach
         value = self._atoms[key] = Ratio.of(GENERATORS[len(self.meanings)])
+        self._inside.append({i for i, other in enumerate(self.meanings) if other in meaning.free_symbols})
+        if meaning.is_Symbol:
+            self._symbols.add(len(self.meanings))
         self.meanings.append(meaning)
         if not meaning.free_symbols and (bounds := constant_bounds(meaning)):
             low, high = bounds
-            margin = (abs(low) + abs(high)) / 2**80 + (high - low) + int(low == high == 0)
+            margin = (abs(low) + abs(high)) / 2**24 + (high - low) + int(low == high == 0)
             self.learn(value - simplest_between(low - margin, low), POSITIVE, value)
             self.learn(value - simplest_between(high, high + margin), NEGATIVE, value)
         return value, True
@@ -182,6 +191,8 @@ class Algebra:
     def register(self, function: Any, arguments: Sequence[Ratio], value: Ratio) -> None:
         """Note that ``value`` is a call of ``function``, so that the facts about it apply."""
         calls = self._calls.setdefault(function, {})
+        if not self._is_offering:
+            self._own_calls.setdefault(function, {})[tuple(arguments)] = value
         if tuple(arguments) not in calls:
             calls[tuple(arguments)] = value
             self._offer(0, {function: {tuple(arguments): value}})
@@ -279,19 +290,34 @@ class Algebra:
         if signs == ZERO:
             return self.holds(value, NONNEGATIVE, tier) and self.holds(-value, NONNEGATIVE, tier)
         for level in TIERS[1 : tier + 1]:
-            self._offer(level, {function: dict(calls) for function, calls in self._calls.items()})
+            if not self._is_offering:
+                self._is_offering = True
+                try:
+                    self._offer(level, {function: dict(calls) for function, calls in self._own_calls.items()})
+                finally:
+                    self._is_offering = False
         denial = self._constraints(value, ANY_SIGN - signs)
-        is_plain = all(self.meanings[index].is_Symbol for index in value.variables)
-        for plain_only in (True, False)[not is_plain :]:
+        is_plain = self._are_symbols(value.variables)
+        # Facts about atoms rarely say anything of the variables themselves; bounds on atoms may.
+        indirect = (
+            known for known in self.known if known.about is None and not self._are_symbols(known.variables)
+        )
+        is_indirect = not is_plain or any(tier or known.constraint[1] != ZERO for known in indirect)
+        for plain_only in [True] * is_plain + [False] * is_indirect:
+            self.spend(1)
             relevant = self._relevant(value.variables, tier, plain_only)
-            key = (value, signs, tuple(map(id, relevant)))
+            steps = 20 if is_plain and not plain_only and not tier else 150 + 100 * tier
+            key = (value, signs, steps, tuple(map(id, relevant)))
             if key not in self._answers:
                 constraints = [*(known.constraint for known in relevant), *denial]
-                self._answers[key] = is_infeasible(constraints, 150 + 100 * tier)
+                self._answers[key] = is_infeasible(constraints, steps, self.spend)
             if self._answers[key]:
                 self.used += [known.source for known in relevant if known.source]
                 return True
         return False
+
+    def _are_symbols(self, variables: frozenset[int]) -> bool:
+        return variables <= self._symbols
 
     def is_contradictory(self) -> bool:
         everything = frozenset().union(*(known.variables for known in self.known if known.about is None))
@@ -303,9 +329,7 @@ class Algebra:
     def _relevant(self, variables: frozenset[int], tier: int, plain_only: bool) -> list[_Known]:
         pool = [known for known in self.known if known.tier <= tier]
         if plain_only:
-            pool = [
-                known for known in pool if all(self.meanings[index].is_Symbol for index in known.variables)
-            ]
+            pool = [known for known in pool if self._are_symbols(known.variables)]
         chosen: list[_Known] = []
         involved = set(variables)
         # Higher facts bring in new atoms, of which only the basic facts are wanted.
@@ -313,13 +337,18 @@ class Algebra:
             asked_about = set(involved)
             while True:
                 about = asked_about if highest else involved
-                new = [known for known in pool if known.tier <= highest and _applies(known, about)]
+                new = [known for known in pool if known.tier <= highest and self._applies(known, about)]
                 if not new:
                     break
                 chosen += new
-                pool = [known for known in pool if not any(known is taken for taken in new)]
+                pool = [known for known in pool if known not in new]
                 involved.update(*(known.variables for known in new))
         return chosen
+
+    def _applies(self, known: _Known, involved: set[int]) -> bool:
+        if known.about is None:  # a hypothesis bears on the variables inside its atoms too
+            return any(index in involved or self._inside[index] & involved for index in known.variables)
+        return known.about <= involved if known.about else bool(known.variables & involved)
 
     def _constraints(self, value: Ratio, signs: int) -> Iterable[Constraint]:
         value = self.reduced(value)
@@ -335,12 +364,6 @@ class Algebra:
 
 def rational(number: fmpq) -> Expr:
     return sympy.Rational(int(number.p), int(number.q))
-
-
-def _applies(known: _Known, involved: set[int]) -> bool:
-    if known.about is None:
-        return bool(known.variables & involved)
-    return known.about <= involved if known.about else bool(known.variables & involved)
 
 
 def _rounded(poly: Poly, signs: int) -> Poly:

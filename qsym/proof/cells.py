@@ -7,7 +7,7 @@ for which leading coefficients, discriminants and resultants are a sufficient pr
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
-from flint import arb, fmpq, fmpq_poly
+from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
 from qsym.proof.polynomials import (
     NONZERO,
@@ -21,11 +21,12 @@ from qsym.proof.polynomials import (
     sign_of,
     variables_of,
 )
-from qsym.special.balls import working_precision
 
-MAX_CELLS = 3_000
-MAX_POLYNOMIALS = 150
-MAX_ROOT_DEGREE = 300
+MAX_CELLS = 800
+MAX_HALVINGS = 1_500
+MAX_ROOT_COST = 60_000
+MAX_POLYNOMIALS = 80
+MAX_ROOT_DEGREE = 120
 MAX_RESULTANT_COST = 40_000
 
 
@@ -62,26 +63,51 @@ def univariate(poly: Poly, variable: int) -> fmpq_poly:
     return fmpq_poly([constant_of(coefficient) for coefficient in coefficients_in(poly, variable)])
 
 
-def root_intervals(polys: Sequence[fmpq_poly], bits: int = 64) -> list[tuple[fmpq, fmpq]]:
+def root_intervals(polys: Sequence[fmpq_poly], halvings: int = 4) -> list[tuple[fmpq, fmpq]]:
     """Disjoint closed intervals in ascending order, one about each real root of any of ``polys``."""
-    if any(poly.degree() > MAX_ROOT_DEGREE for poly in polys):
+    if any(
+        poly.degree() > MAX_ROOT_DEGREE or poly.degree() * poly.numer().height_bits() > MAX_ROOT_COST
+        for poly in polys
+    ):
         raise OutOfReach
     factors = {str(factor): factor for poly in polys if poly.degree() > 0 for factor, _ in poly.factor()[1]}
-    while bits < 20_000:
-        intervals = []
-        with working_precision(bits):
-            for factor in factors.values():
-                if factor.degree() == 1:
-                    intervals.append((-factor[0] / factor[1],) * 2)
-                else:
-                    # FLINT certifies which roots are real, by giving them an imaginary part of exactly 0.
-                    intervals += [
-                        ends(root.real) for root, _ in factor.complex_roots() if root.imag.is_zero()
-                    ]
-        intervals.sort()
-        if all(left[1] < right[0] for left, right in pairwise(intervals)):
-            return intervals
-        bits *= 4
+    roots = [(low, high, factor) for factor in factors.values() for low, high in _isolated(factor)]
+    for turn in range(MAX_HALVINGS):
+        roots.sort(key=lambda root: root[:2])
+        crowded = {i + j for i in range(len(roots) - 1) if roots[i][1] >= roots[i + 1][0] for j in (0, 1)}
+        if not crowded and turn >= halvings:
+            return [root[:2] for root in roots]
+        for index in crowded or range(len(roots)):
+            low, high, factor = roots[index]
+            middle = (low + high) / 2
+            roots[index] = (
+                (middle, high, factor) if factor(low) * factor(middle) > 0 else (low, middle, factor)
+            )
+    raise OutOfReach
+
+
+def _isolated(irreducible: fmpq_poly) -> Iterator[tuple[fmpq, fmpq]]:
+    """By Descartes' rule of signs and bisection. Beyond degree 1, no root can be the end of an interval."""
+    if irreducible.degree() == 1:
+        yield (-irreducible[0] / irreducible[1],) * 2
+        return
+    poly = irreducible.numer()
+    *lower, leading = (coefficient.bit_length() for coefficient in poly.coeffs())
+    reach = 2 ** max(
+        0, *((bits - leading) // (len(lower) - i) + 3 for i, bits in enumerate(lower))
+    )  # Fujiwara's bound
+    pending = [(fmpq(0), fmpq(side * reach)) for side in (1, -1)]
+    for _ in range(MAX_HALVINGS):
+        if not pending:
+            return
+        start, end = pending.pop()
+        on_unit_interval = irreducible(fmpq_poly([start, end - start])).numer()
+        on_half_line = fmpz_poly(on_unit_interval.coeffs()[::-1])(fmpz_poly([1, 1]))
+        changes = sum(a != b for a, b in pairwise(c > 0 for c in on_half_line.coeffs() if c))
+        if changes == 1:
+            yield min(start, end), max(start, end)
+        elif changes:
+            pending += [(start, (start + end) / 2), ((start + end) / 2, end)]
     raise OutOfReach
 
 
@@ -163,6 +189,8 @@ def resultant(left: Poly, right: Poly, variable: int) -> Poly:
     if others and (
         degree > MAX_ROOT_DEGREE or (len(left) + len(right)) * degree * others**2 > MAX_RESULTANT_COST
     ):
+        raise OutOfReach
+    if degree * max(c.height_bits() for poly in (left, right) for c in poly.coeffs()) > MAX_ROOT_COST // 4:
         raise OutOfReach
     return left.resultant(right, variable)
 

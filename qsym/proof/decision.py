@@ -21,16 +21,17 @@ from qsym.proof.definedness import (
     unproved,
 )
 from qsym.proof.job import Effort, Job
-from qsym.proof.measuring import needs_calculus, values_of_sides, with_closed_forms
+from qsym.proof.measuring import exact_sides, needs_calculus, values_of_sides, with_closed_forms
 from qsym.proof.polynomials import OutOfReach
 from qsym.proof.prover import OutOfTime, Prover
 from qsym.proof.refuter import Found, Refuter, Values
 from qsym.proof.verdict import Verdict, out_of_time
 
-#: For each round of the prover: how many tactics it may stack, and how many normal forms it may make.
-_QUICK, _MEDIUM, _PATIENT = (0, 400), (2, 300), (5, 900)
-_SIDE_WORK = 1_500
-_LONGEST_SEARCH = 4.0
+#: For each round of the prover: how many tactics it may stack, and how many steps it may take.
+_QUICK, _MEDIUM, _PATIENT = (0, 25_000), (2, 10_000), (5, 20_000)
+_SIDE_WORK = 25_000
+#: The processor seconds that one search may take, as a share of the time limit.
+_SEARCH_SHARE = 0.15
 _FEWEST_POINTS = 3
 
 
@@ -70,7 +71,11 @@ class _Decision:
         effort = self.job.effort
         is_inhabited = self._check_domain()
         self.open_guards = unproved(self.prover, self.open_guards, self.claim.domain)
-        self._look(self.claim.goals, lambda refuter: refuter.glance(16), closed=False)
+        self._look(
+            self.claim.goals,
+            lambda refuter: refuter.glance(16, settle_ties=effort is Effort.GLANCE),
+            closed=False,
+        )
         if effort is Effort.GLANCE:
             if any(map(needs_calculus, self.claim.goals)):
                 self._look(self.claim.goals, Refuter.search)
@@ -100,12 +105,13 @@ class _Decision:
 
     def _summary(self, is_inhabited: bool, gap: Gap | None, evidence: list[Refuter] | None) -> Verdict:
         if gap and (gap.is_certain or self.open_guards):
-            missing = as_hypotheses([guard for guard in self.open_guards if guard.necessary])
+            missing = as_hypotheses(self.open_guards)
+            missing = missing if len(missing) == len(self.open_guards) else []
             return wording.undefined(gap, self._named(gap.values), missing, is_proved=not self.open_goals)
         if not is_inhabited:
             return wording.no_points(is_proved=not self.open_goals)
         if not self.open_goals and not self.open_guards:
-            return wording.proved(self.trail, has_lemmas=bool(self.claim.lemmas))
+            return wording.proved(self.trail, self.claim.goals)
         if evidence is None:
             return wording.not_proved()
         for refuter in evidence:
@@ -123,12 +129,19 @@ class _Decision:
             replace(seen, digits=digits), None if self.open_goals else self.open_guards[0]
         )
 
-    def _refuel(self, forms: int = _SIDE_WORK) -> None:
-        self.prover.allow(forms, self.deadline)
-
-    def _search_deadline(self) -> float:
+    def _refuel(self, steps: int = _SIDE_WORK) -> None:
+        """Until the last round, the prover leaves half of the remaining time to the search."""
         now = time.monotonic()
-        return now + min((self.deadline - now) * 0.6, _LONGEST_SEARCH * max(1, self.job.timeout / 20))
+        self.prover.allow(steps, self.deadline if self.prover.is_patient else (now + self.deadline) / 2)
+
+    def _timer(self) -> Callable[[], bool]:
+        """A function that says whether a search which starts now should end."""
+        now = time.monotonic()
+        wall, processor = (
+            now + (self.deadline - now) * 0.6,
+            time.process_time() + _SEARCH_SHARE * min(self.job.timeout, 200),
+        )
+        return lambda: time.monotonic() > wall or time.process_time() > processor
 
     def _check_domain(self) -> bool:
         """Whether a point of the domain is known. A claim about an empty domain ends here."""
@@ -143,21 +156,21 @@ class _Decision:
     def _find_gap(self) -> Gap | None:
         self._refuel()
         about = [compare(x, "=", x) for x in self.variables]
-        gap = find_gap(self.prover, self.open_guards, self.claim.domain, about, self._search_deadline())
+        gap = find_gap(self.prover, self.open_guards, self.claim.domain, about, self._timer())
         if gap and gap.is_certain:
             self.report(self._summary(True, gap, None))
         return gap
 
-    def _prove(self, depth: int, forms: int) -> None:
+    def _prove(self, depth: int, steps: int) -> None:
         """Strike out the guards and goals that can be proved. Goals are proved where the claim has a value."""
         prover = self.prover
         if depth and self.open_guards:
-            self._refuel(forms // 2)
+            self._refuel(steps // 2)
             self.open_guards = unproved(prover, self.open_guards, self.claim.domain, depth)
         context = assuming(self.claim.domain, *as_hypotheses(self.open_guards))
         for goal in list(self.open_goals):
             for lemmas in dict.fromkeys([self.claim.lemmas, ()]):
-                self._refuel(forms)
+                self._refuel(steps)
                 prover.trail.clear()
                 with suppress(OutOfTime, OutOfReach):
                     if prover.proves(goal, assuming(context, *lemmas), depth):
@@ -180,13 +193,13 @@ class _Decision:
                 goal = with_closed_forms(self.prover, goal, context) if closed else goal
             self._refuel()
             refuter = Refuter(self.prover, goal, context, self.variables, has_value)
-            refuter.deadline = self._search_deadline()
+            refuter.is_late = self._timer()
             try:
                 look(refuter)
             except Found as found:
                 self.report(self._refutation(goal, found.space.chart.exact(found.point), with_sides=False))
                 self._refuel()
-                refuter.deadline = min(self._search_deadline(), time.monotonic() + 2)
+                refuter.is_late = self._timer()
                 raise _Decided(
                     self._refutation(goal, found.space.chart.exact(refuter.simplest(found)))
                 ) from None
@@ -199,11 +212,13 @@ class _Decision:
             self._refuel()
             with suppress(OutOfReach, OutOfTime, DomainError):
                 if all(value.is_Rational for value in values.values()) and not needs_calculus(goal):
-                    sides = values_of_sides(goal, {x: fmpq(value.p, value.q) for x, value in values.items()})
+                    sides = exact_sides(goal, values) or values_of_sides(
+                        goal, {x: fmpq(value.p, value.q) for x, value in values.items()}
+                    )
                 else:
                     constant = with_closed_forms(self.prover, at(goal, values), ())
                     assert isinstance(constant, Compare)
-                    sides = values_of_sides(constant, {})
+                    sides = exact_sides(goal, values) or values_of_sides(constant, {})
         is_one_of_several = len(self.claim.goals) > 1
         return wording.refuted(self._named(values), sides, goal if is_one_of_several else None)
 

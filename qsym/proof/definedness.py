@@ -1,6 +1,6 @@
 """Whether a claim has a value on its whole domain, and if not, where it has none."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -62,7 +62,11 @@ def all_hold_at(prover: Prover, guards: Sequence[Guard], values: Values) -> bool
 
 
 def find_gap(
-    prover: Prover, guards: Sequence[Guard], domain: Context, about: Sequence[Condition], deadline: float
+    prover: Prover,
+    guards: Sequence[Guard],
+    domain: Context,
+    about: Sequence[Condition],
+    is_late: Callable[[], bool],
 ) -> Gap | None:
     """The first of these unproved guards that is seen to fail."""
     doubt = None
@@ -72,21 +76,21 @@ def find_gap(
             if guard.approaches or any(isinstance(leaf, Exists) for leaf in leaves(guard.condition)):
                 gap = _at_sample_points(prover, guard, context, about)
             else:
-                gap = _by_search(prover, guard, context, deadline)
+                gap = _by_search(prover, guard, context, is_late)
             if gap and gap.is_certain:
                 return gap
             doubt = doubt or gap
     return doubt
 
 
-def _by_search(prover: Prover, guard: Guard, context: Context, deadline: float) -> Gap | None:
+def _by_search(prover: Prover, guard: Guard, context: Context, is_late: Callable[[], bool]) -> Gap | None:
     condition = guard.condition
     if guard.almost_everywhere and isinstance(condition, Compare):
         if condition.signs == NONZERO:
             return None
         condition = Compare(condition.left, condition.signs | ZERO, condition.right)
     refuter = Refuter(prover, condition, assuming(context, guard.scope), (), None)
-    refuter.deadline = deadline
+    refuter.is_late = is_late
     try:
         refuter.search()
     except Found as found:

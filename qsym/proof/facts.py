@@ -167,6 +167,13 @@ FACTS = (
         "x > 0",
         "Stirling's formula with its remainder, DLMF 5.6.1",
     ),
+    Fact(
+        3,
+        "gamma(x)",
+        "1 < gamma(x)*exp(x - 1)/((x - 1)^(x - 1)*sqrt(2*pi*(x - 1))) < exp(1/(12*(x - 1)))",
+        "x > 1",
+        "Stirling's formula for factorial(x - 1), DLMF 5.6.1",
+    ),
     Fact(0, "uppergamma(s, x)", "uppergamma(s, x) > 0", "x > 0", "the integral of a positive function"),
     Fact(0, "floor(x)", "x - 1 < floor(x) <= x", "", "the definition of floor"),
 )

@@ -5,12 +5,12 @@ only that no contradiction was found. Equations are substituted, variables that 
 eliminated as by Fourier and Motzkin, and what remains is cut into open cells.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import product as pairs
+from typing import Any
 
 from qsym.proof.cells import open_points, resultant, root_intervals, univariate
 from qsym.proof.polynomials import (
-    ANY_SIGN,
     GENERATORS,
     NEGATIVE,
     NONNEGATIVE,
@@ -25,129 +25,31 @@ from qsym.proof.polynomials import (
     at_fraction,
     coefficients_in,
     degree_in,
-    factored,
     mirrored,
-    power_signs,
     product_signs,
-    sign_of,
     times,
     variables_of,
-    within,
 )
+from qsym.proof.sign_system import STRICT, Contradiction, System
 
-MAX_CONSTRAINTS = 80
-MAX_CONSTRAINT_TERMS = 1_500
-STRICT = (NEGATIVE, POSITIVE)
+_ANSWERS: dict[Any, bool] = {}
 
 
-def is_infeasible(constraints: Sequence[Constraint], steps: int = 300) -> bool:
+def is_infeasible(
+    constraints: Sequence[Constraint], steps: int = 300, spend: Callable[[int], None] = lambda steps: None
+) -> bool:
     """Whether the constraints certainly contradict each other. The search gives up after ``steps`` steps."""
-    try:
-        return _Search(steps).refutes(constraints)
-    except OutOfReach:
-        return False
-
-
-class _Contradiction(Exception):
-    pass
-
-
-class _System:
-    """Constraints on irreducible polynomials, and those on products that are not yet settled."""
-
-    def __init__(self, constraints: Iterable[Constraint]) -> None:
-        self.table: dict[str, Constraint] = {}
-        self.variable_signs: dict[int, int] = {}
-        self.products = list(constraints)
-        if any(len(poly) > MAX_CONSTRAINT_TERMS for poly, _ in self.products):
-            raise OutOfReach
-        self.changed = True
-        while self.changed:
-            self.changed = False
-            self.products = [constraint for constraint in self.products if not self._absorb(*constraint)]
-            for key, (poly, signs) in list(self.table.items()):
-                if len(poly) > 1 and within(self._signs_by_terms(poly), signs):
-                    del self.table[key]
-                else:
-                    self._restrict(poly, ANY_SIGN)
-        if len(self.table) > MAX_CONSTRAINTS:
-            raise OutOfReach
-
-    @property
-    def constraints(self) -> list[Constraint]:
-        return [*self.table.values(), *self.products]
-
-    def signs(self, poly: Poly) -> int:
-        """The signs that ``poly`` can have, as far as is plain from its factors."""
-        constant, factors = factored(poly)
-        signs = sign_of(constant)
-        for factor, count in factors:
-            signs = product_signs(signs, power_signs(self._factor_signs(factor), count))
-        return signs
-
-    def unsettled_factor(self, poly: Poly) -> Poly:
-        factors = [
-            factor
-            for factor, count in factored(poly)[1]
-            if power_signs(self._factor_signs(factor), count) not in (*STRICT, ZERO)
-        ]
-        return min(factors, key=len)
-
-    def _factor_signs(self, factor: Poly) -> int:
-        return self.table.get(str(factor), (factor, ANY_SIGN))[1] & self._signs_by_terms(factor)
-
-    def _signs_by_terms(self, poly: Poly) -> int:
-        present = [(index, self.variable_signs.get(index, ANY_SIGN)) for index in variables_of(poly)]
-        possible, may_all_vanish = 0, ZERO
-        for exponents, coefficient in poly.terms():
-            signs = sign_of(coefficient)
-            for index, variable_signs in present:
-                if exponents[index]:
-                    signs = product_signs(signs, power_signs(variable_signs, int(exponents[index])))
-            possible |= signs & NONZERO
-            may_all_vanish &= signs
-            if possible == NONZERO:
-                return ANY_SIGN
-        return possible | may_all_vanish
-
-    def _absorb(self, poly: Poly, allowed: int) -> bool:
-        """Record what a constraint says of its factors; True if nothing more is left of it."""
-        constant, factors = factored(poly)
-        if not allowed & ZERO:
-            for factor, _ in factors:
-                self._restrict(factor, NONZERO)
-        possible = self.signs(poly)
-        if not possible & allowed:
-            raise _Contradiction
-        if within(possible, allowed):
-            return True
-        settled, unsettled = sign_of(constant), []
-        for factor, count in factors:
-            signs = power_signs(self._factor_signs(factor), count)
-            if signs in STRICT:
-                settled = product_signs(settled, signs)
-            else:
-                unsettled.append((factor, count))
-        if len(unsettled) > 1:
-            return False
-        factor, count = unsettled[0]
-        options = (NEGATIVE, ZERO, POSITIVE)
-        self._restrict(
-            factor, sum(s for s in options if product_signs(settled, power_signs(s, count)) & allowed)
-        )
-        return True
-
-    def _restrict(self, factor: Poly, allowed: int) -> None:
-        before = self._factor_signs(factor)
-        after = before & allowed
-        if not after:
-            raise _Contradiction
-        key = str(factor)
-        if after != before or key in self.table:
-            self.changed |= after != before
-            self.table[key] = (factor, after)
-            if len(factor) == 1:
-                self.variable_signs[min(variables_of(factor))] = after
+    key = (steps, *((str(poly), signs) for poly, signs in constraints))
+    if key not in _ANSWERS:
+        if len(_ANSWERS) > 50_000:
+            _ANSWERS.clear()
+        search = _Search(steps)
+        try:
+            _ANSWERS[key] = search.refutes(constraints)
+        except OutOfReach:
+            _ANSWERS[key] = False
+        spend(steps - search.steps)
+    return _ANSWERS[key]
 
 
 class _Search:
@@ -159,29 +61,41 @@ class _Search:
         if self.steps < 0:
             raise OutOfReach
         try:
-            system = _System(constraints)
-        except _Contradiction:
+            system = System(constraints)
+        except Contradiction:
             return True
-        equations = [poly for poly, signs in system.table.values() if signs == ZERO]
+        self.steps -= sum(len(poly) for poly, _ in system.constraints) // 40
+        equations = [poly for poly, signs in system.irreducible if signs == ZERO]
         if equations:
             return self._by_equation(system, equations)
         if system.products:
-            return self._by_cases(system, system.unsettled_factor(system.products[0][0]))
+            return self._by_cases(system, system.unsettled_factor(system.products[0].poly))
         # What merely excludes a surface cannot empty an open region, but may still settle a factor's sign.
         bounds = [constraint for constraint in system.constraints if constraint[1] != NONZERO]
-        variables = sorted({index for poly, _ in bounds for index in variables_of(poly)}, reverse=True)
+        factors = [factor for factor, signs in system.table.items() if signs != NONZERO]
+        variables = sorted({index for factor in factors for index in factor.degrees}, reverse=True)
         if not variables:
             return False
-        linear = [index for index in variables if all(degree_in(poly, index) < 2 for poly, _ in bounds)]
+        linear = [index for index in variables if all(factor.degrees.get(index, 0) < 2 for factor in factors)]
         if linear:
             return self._by_elimination(system, bounds, linear)
         return self._nonlinear(system, bounds, variables)
 
-    def _by_cases(self, system: _System, poly: Poly) -> bool:
+    def _is_plainly_false(self, constraints: list[Constraint]) -> bool:
+        self.steps -= 1
+        if self.steps < 0:
+            raise OutOfReach
+        try:
+            System(constraints)
+        except Contradiction:
+            return True
+        return False
+
+    def _by_cases(self, system: System, poly: Poly) -> bool:
         cases = [sign for sign in (POSITIVE, NEGATIVE, ZERO) if sign & system.signs(poly)]
         return all(self.refutes([*system.constraints, (poly, sign)]) for sign in cases)
 
-    def _by_equation(self, system: _System, equations: list[Poly]) -> bool:
+    def _by_equation(self, system: System, equations: list[Poly]) -> bool:
         def difficulty(choice: tuple[Poly, int]) -> tuple[int, bool, int, int]:
             poly, variable = choice
             leading = coefficients_in(poly, variable)[-1]
@@ -191,11 +105,13 @@ class _Search:
         equation, variable = min(choices, key=difficulty)
         others = [constraint for constraint in system.constraints if constraint[0] != equation]
         coefficients = coefficients_in(equation, variable)
+        if len(coefficients) == 3 and sum(degree_in(poly, variable) > 0 for poly, _ in others) > 5:
+            return self.refutes(others)  # each constraint on a radical would double the cases
         if len(coefficients) > 3:
             if len(variables_of(equation)) > 1:
                 return self.refutes(others)
             x = GENERATORS[variable]
-            roots = root_intervals([univariate(equation, variable)])
+            roots = root_intervals([univariate(equation, variable)], 40)
             return all(self.refutes([*others, (x - lo, POSITIVE), (hi - x, POSITIVE)]) for lo, hi in roots)
         leading = coefficients[-1]
         leading_signs = system.signs(leading)
@@ -230,7 +146,8 @@ class _Search:
             if not open_choices:
                 return self.refutes(chosen)
             return all(
-                _is_plainly_false([*chosen, *option]) or refutes_all([*chosen, *option], open_choices[1:])
+                self._is_plainly_false([*chosen, *option])
+                or refutes_all([*chosen, *option], open_choices[1:])
                 for option in open_choices[0]
             )
 
@@ -240,12 +157,12 @@ class _Search:
                 return False
         return True
 
-    def _by_elimination(self, system: _System, bounds: list[Constraint], linear: list[int]) -> bool:
+    def _by_elimination(self, system: System, bounds: list[Constraint], linear: list[int]) -> bool:
         def difficulty(variable: int) -> tuple[int, int]:
             directions = [
-                product_signs(system.signs(poly.derivative(variable)), signs & NONZERO)
-                for poly, signs in bounds
-                if degree_in(poly, variable)
+                product_signs(system.signs(factor.poly.derivative(variable)), signs & NONZERO)
+                for factor, signs in system.table.items()
+                if variable in factor.degrees and signs != NONZERO
             ]
             unknown = sum(direction not in STRICT for direction in directions)
             return unknown, directions.count(POSITIVE) * directions.count(NEGATIVE) - len(directions)
@@ -265,7 +182,7 @@ class _Search:
             kept.append((times(c2, rising) - times(c1, falling), signs1 & signs2))
         return self.refutes(kept)
 
-    def _nonlinear(self, system: _System, bounds: list[Constraint], variables: list[int]) -> bool:
+    def _nonlinear(self, system: System, bounds: list[Constraint], variables: list[int]) -> bool:
         if len(variables) <= 2:
             try:
                 return self._by_cells(system, bounds)
@@ -275,7 +192,7 @@ class _Search:
             len(variables) <= 5 and self._by_cells(system, bounds)
         )
 
-    def _by_coefficients(self, system: _System, bounds: list[Constraint], variables: list[int]) -> bool:
+    def _by_coefficients(self, system: System, bounds: list[Constraint], variables: list[int]) -> bool:
         """Measured from the ends of its range, a variable is positive, and so some coefficient must be."""
         for variable in variables:
             having = [_upright(bound) for bound in bounds if degree_in(bound[0], variable)]
@@ -304,8 +221,8 @@ class _Search:
                 )
         return False
 
-    def _by_cells(self, system: _System, bounds: list[Constraint]) -> bool:
-        self.steps -= 10
+    def _by_cells(self, system: System, bounds: list[Constraint]) -> bool:
+        self.steps -= 25
         if next(open_points(bounds), None) is not None:
             return False
         tight = _without_escape([_upright(bound)[0] for bound in bounds if bound[1] & ZERO])
@@ -319,14 +236,6 @@ class _Search:
         # A solution must lie on the one closed edge, and where that edge does not change sign.
         others = [constraint for constraint in system.constraints if constraint[0] != edge]
         return self.refutes([*others, (resultant(edge, edge.derivative(variable), variable), ZERO)])
-
-
-def _is_plainly_false(constraints: list[Constraint]) -> bool:
-    try:
-        _System(constraints)
-    except _Contradiction:
-        return True
-    return False
 
 
 def _upright(constraint: Constraint) -> Constraint:

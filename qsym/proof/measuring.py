@@ -5,10 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from qsym.core.ball_functions import as_ball
-from qsym.core.errors import DomainError
+from qsym.core.errors import DomainError, QsymError
+from qsym.core.exact import exact_value
 from qsym.proof.algebra import rational
 from qsym.proof.conditions import Compare, Condition, Context, at, expressions, mapped, negated
 from qsym.proof.guards import sides_of
@@ -108,7 +109,7 @@ def _digits(gap: Value, size: Value) -> int:
         return EXACT
     size = as_ball(size)
     scale = size.abs_lower() if size.is_finite() and not size.contains(0) else arb(1)
-    return int(max(0, min(EXACT, float((scale / gap.rad()).log().mid()) / math.log(10))))
+    return int(max(0, min(ctx.dps, float((scale / gap.rad()).log().mid()) / math.log(10))))
 
 
 def estimated(condition: Condition, point: Point) -> Reading:
@@ -163,6 +164,16 @@ def _estimated_limit(limit: Expr, point: Point) -> tuple[arb, int]:
                 ball if estimate is None else estimate.union(ball) if estimate.overlaps(ball) else arb.nan()
             )
     return estimate, trends.pop() if len(trends) == 1 else 0
+
+
+def exact_sides(condition: Compare, values: dict[Expr, Expr]) -> tuple[str, str] | None:
+    """Both sides as fractions, if they are short ones."""
+    if all(max(abs(value.p), value.q) < 30 for value in values.values()):
+        with suppress(QsymError):
+            left, right = (exact_value(side, values) for side in (condition.left, condition.right))
+            if all(side.is_Rational and max(abs(side.p), side.q) < 10**12 for side in (left, right)):
+                return str(left), str(right)
+    return None
 
 
 def values_of_sides(condition: Compare, point: Point) -> tuple[str, str] | None:

@@ -35,6 +35,7 @@ from qsym.proof.polynomials import (
 from qsym.proof.special_rules import RULES, by_general_hooks, kummer
 from qsym.proof.terms import BINDERS, INFINITIES, Expr, cases_of, replaced
 from qsym.special.base import SpecialFunction
+from qsym.special.normal import NormalPDF
 
 MAX_SHIFT = 40
 MAX_POWER_OF_ATOM = 400
@@ -50,20 +51,24 @@ class _Restart(Exception):
     """A better atom has been chosen for some family of calls, so everything must be converted again."""
 
 
-def in_normal_form(context: Context, calculus: Calculus, work: Callable[["NormalForm"], Result]) -> Result:
+def in_normal_form(
+    context: Context, calculus: Calculus, spend: Callable[[int], None], work: Callable[["NormalForm"], Result]
+) -> Result:
     """The result of ``work`` on a normal form that assumes ``context``."""
     choices: dict[Any, Any] = {}
     for _ in range(_MAX_RESTARTS):
         try:
-            return work(NormalForm(context, calculus, choices))
+            return work(NormalForm(context, calculus, spend, choices))
         except _Restart:
             continue
     raise OutOfReach
 
 
 class NormalForm(Algebra):
-    def __init__(self, context: Context, calculus: Calculus, choices: dict[Any, Any]) -> None:
-        super().__init__()
+    def __init__(
+        self, context: Context, calculus: Calculus, spend: Callable[[int], None], choices: dict[Any, Any]
+    ) -> None:
+        super().__init__(spend)
         self.context = context
         #: The sums, products and integrals that became atoms.
         self.ranges: list[tuple[Expr, Ratio]] = []
@@ -73,6 +78,8 @@ class NormalForm(Algebra):
         self._structure: dict[int, tuple[str, Ratio]] = {}
         for condition in sorted(context, key=_complexity):
             self.assume(condition)
+        #: Signs that would sharpen the hypotheses.
+        self.lesser_wishes = self.wishes.copy()
         self.wishes.clear()
         self._converted.clear()  # with every hypothesis in, more rules may apply
 
@@ -88,6 +95,8 @@ class NormalForm(Algebra):
             return Ratio.of(fmpq(expression.p, expression.q))
         if expression is sympy.E:
             return self.exp(Ratio.of(1))
+        if expression is sympy.pi:  # as a square, since its root is in every normal density
+            return self.atom(expression, sympy.sqrt(sympy.pi))[0] ** 2
         if expression.is_Symbol or expression.is_NumberSymbol:
             return self.atom(expression, expression)[0]
         if isinstance(expression, (*BINDERS, sympy.Piecewise, sympy.Abs, sympy.Min, sympy.Max)):
@@ -123,6 +132,12 @@ class NormalForm(Algebra):
         if isinstance(expression, SpecialFunction):
             return by_general_hooks(self, expression.func, arguments)
         return self.opaque(expression.func, *arguments)
+
+    def strict_sign(self, value: Ratio) -> int:
+        """A sum of logarithms has the sign of its exponential less 1, which is algebraic."""
+        kinds = {self._structure.get(index, ("",))[0] for index in value.variables}
+        is_linear = value.bottom.is_one() and value.top.total_degree() == 1
+        return super().strict_sign(self.exp(value) - 1 if kinds == {"log"} and is_linear else value)
 
     def call(self, function: Any, *arguments: Ratio) -> Expr:
         """``function`` of ``arguments`` as a SymPy expression."""
@@ -203,6 +218,8 @@ class NormalForm(Algebra):
             self._choices[key] = finer
             raise _Restart
         exponent = term * unit
+        if (x := self._choices.get(("density", key, unit))) is not None:
+            return (self._density_atom(x, exponent) * self._root_of_two_pi()) ** -int(coefficient / unit)
         value, is_new = self.atom((sympy.exp, exponent), self.call(sympy.exp, exponent))
         if is_new:
             self._structure[len(self.meanings) - 1] = ("exp", exponent)
@@ -211,6 +228,29 @@ class NormalForm(Algebra):
                 self.register(sympy.exp, [exponent], value)
                 self.register(sympy.exp, [-exponent], value**-1)
         return value ** int(coefficient / unit)
+
+    def density(self, x: Ratio) -> Ratio:
+        """φ(x). Where it can, it takes the place of the exponential as an atom, which keeps √(2π) out of the facts."""
+        exponent = self.reduced(x * x / 2)
+        if exponent.number is None and len(exponent.top) == len(exponent.bottom) == 1:
+            unit = abs(exponent.top.leading_coefficient())
+            term = exponent / exponent.top.leading_coefficient()
+            key = ("density", (sympy.exp, self.express(term)), unit)
+            if key not in self._choices and exponent == term * unit:
+                self._choices[key] = self.express(x)
+                if (sympy.exp, exponent) in self._atoms:
+                    raise _Restart
+        return self.exp(-exponent) / self._root_of_two_pi()
+
+    def _density_atom(self, x: Expr, exponent: Ratio) -> Ratio:
+        value, is_new = self.atom(("density", exponent), NormalPDF(x))
+        if is_new:
+            self._structure[len(self.meanings) - 1] = ("density", exponent)
+            self.learn(value, POSITIVE, value)
+        return value
+
+    def _root_of_two_pi(self) -> Ratio:
+        return self.convert(sympy.sqrt(2 * sympy.pi))
 
     def log(self, x: Ratio) -> Ratio:
         """The logarithm of ``x``, which is positive, as a sum over the factors that are known to be."""
@@ -231,6 +271,8 @@ class NormalForm(Algebra):
         kind, inner = self._structure_of(factor)
         if kind == "exp":
             return inner
+        if kind == "density":
+            return -inner - self.log(self._root_of_two_pi())
         return self.log(inner) / int(kind) if kind.isdigit() else self._log_atom(factor)
 
     def _log_atom(self, x: Ratio) -> Ratio:
@@ -302,6 +344,8 @@ class NormalForm(Algebra):
             return factor ** int(exponent)
         if kind == "exp":
             return self.exp(inner * exponent)
+        if kind == "density":
+            return self.exp(-inner * exponent) / self.power(self._root_of_two_pi(), Ratio.of(exponent))
         if kind.isdigit():
             return self.power(inner, Ratio.of(exponent / int(kind)))
         key = ("root", self.express(factor))

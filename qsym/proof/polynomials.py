@@ -9,6 +9,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 MAX_VARIABLES = 48
 MAX_TERMS = 20_000
 MAX_DEGREE = 2_000
+MAX_FACTORING_COST = 1_500_000
 
 Poly: TypeAlias = Any  # flint.fmpq_mpoly
 RING = fmpq_mpoly_ctx.get(("x", MAX_VARIABLES), "lex")
@@ -91,6 +92,10 @@ def times(left: Poly, right: Poly) -> Poly:
     return result
 
 
+def _weight(poly: Poly) -> int:
+    return sum(32 + coefficient.height_bits() for coefficient in poly.coeffs())
+
+
 _FACTORED: dict[str, tuple[fmpq, list[tuple[Poly, int]]]] = {}
 
 
@@ -100,6 +105,8 @@ def factored(poly: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:
     if key not in _FACTORED:
         if len(_FACTORED) > 50_000:
             _FACTORED.clear()
+        if _weight(poly) * max(1, poly.total_degree()) > MAX_FACTORING_COST:
+            raise OutOfReach
         constant, factors = poly.factor()
         _FACTORED[key] = (constant, [(factor, int(count)) for factor, count in factors])
     return _FACTORED[key]

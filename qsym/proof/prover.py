@@ -50,11 +50,13 @@ from qsym.proof.polynomials import (
     sign_of,
 )
 from qsym.proof.regions import is_finite_comparison, solutions
+from qsym.proof.sampling import is_plausible
 from qsym.proof.sums import Summation
 from qsym.proof.terms import BINDERS, INFINITIES, Expr, plain_name, replaced
 
 MAX_CASE_DEPTH = 9
 MAX_NESTED_FORMS = 14
+_STEPS_PER_FORM = 15
 
 Result = TypeVar("Result")
 
@@ -97,12 +99,12 @@ class Prover:
         self._nesting = 0
         self._results: dict[Any, tuple[Any, list[tuple[str, str]], list[Expr], bool]] = {}
 
-    def allow(self, forms: int, deadline: float) -> None:
-        """Work is counted in normal forms, so that a verdict does not depend on the machine's speed."""
-        self._fuel, self._deadline = forms, deadline
+    def allow(self, steps: int, deadline: float) -> None:
+        """Work is counted in steps, so that a slow machine gives up no sooner than the deadline makes it."""
+        self._fuel, self._deadline = steps, deadline
 
-    def spend(self, forms: int = 1) -> None:
-        self._fuel -= forms
+    def spend(self, steps: int) -> None:
+        self._fuel -= steps
         if self._fuel < 0 or time.monotonic() > self._deadline:
             raise OutOfTime
 
@@ -147,18 +149,17 @@ class Prover:
             and not any(side.has(sympy.Integral) for side in expressions(goal))
             and decided_at(goal, {})
         ):
-            self.note(
-                "ball arithmetic"
-                if not all(side.is_Rational for side in expressions(goal))
-                else "exact algebra"
-            )
             return True
         if smaller := self._without_equation(goal, context):
             return self.proves(*smaller, depth)
         if depth:
-            return self.proves(goal, context) or self._by_tactics(goal, context, depth)
+            return self.proves(goal, context) or (
+                is_plausible(goal, context) and self._by_tactics(goal, context, depth)
+            )
         wishes: list[Expr] = []
-        return self._by_algebra(goal, context, wishes) or self._by_splitting(goal, context, wishes, 0)
+        return self._by_algebra(goal, context, wishes) or (
+            is_plausible(goal, context) and self._by_splitting(goal, context, wishes, 0)
+        )
 
     def _without_equation(self, goal: Condition, context: Context) -> tuple[Condition, Context] | None:
         for equation in context:
@@ -178,6 +179,7 @@ class Prover:
             with suppress(OutOfReach):
                 if self._shows(form, goal):
                     return True
+            form.wishes += [wish for wish in form.lesser_wishes if wish.free_symbols & symbols_of(goal)]
             whole = (part.value for part in context if isinstance(part, Whole) and not part.is_whole)
             return form.is_contradictory() or any(form.is_integer(form.convert(value)) for value in whole)
 
@@ -200,15 +202,15 @@ class Prover:
             return form.shows(Compare(left, goal.signs, right))
         gap = form.reduced(form.convert(left) - form.convert(right))
         if gap.number is not None:
-            self.note("exact algebra")
             return bool(sign_of(gap.number) & goal.signs)
         is_plain = all(
             form.meanings[i].is_Symbol for known in form.known for i in known.variables | gap.variables
         )
         for tier in TIERS[: 1 if is_plain else 2 if goal.signs == ZERO or form.wishes else None]:
             if form.holds(gap, goal.signs, tier):
-                self.note("sign analysis")
                 return True
+            if not is_plausible(goal, form.context):
+                return False
         if gap.variables <= form.integers:
             form.wish(gap)
         return False
@@ -270,8 +272,9 @@ class Prover:
         symbols = symbols_of(goal, *context)
         if self._open_wishes(wishes, context, symbols):
             return self._by_cases(wishes, context, symbols, prove)
-        if all(side.is_rational_function() for side in expressions(goal)):
-            return False
+        sides = list(expressions(goal))
+        if all(side.is_rational_function() for side in sides) or any(side.has(*BINDERS) for side in sides):
+            return False  # algebra handles edges itself, and limits, sums and integrals wish for theirs
         for edge in context:
             if (
                 isinstance(edge, Compare)
@@ -345,12 +348,12 @@ class Prover:
                 wishes.extend(form.wishes)
                 self.trail += [("fact", fact) for fact in form.used]
 
-        self.spend()
+        self.spend(_STEPS_PER_FORM)
         if self._nesting >= MAX_NESTED_FORMS:
             raise OutOfReach
         self._nesting += 1
         try:
-            return in_normal_form(context, self._calculus, recorded)
+            return in_normal_form(context, self._calculus, self.spend, recorded)
         finally:
             self._nesting -= 1
 

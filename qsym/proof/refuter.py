@@ -1,6 +1,5 @@
 """The search for a counterexample. There is no tolerance: a point counts once its failure is certain."""
 
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -81,7 +80,7 @@ class Refuter:
     ) -> None:
         self.prover, self.goal, self.domain, self.has_value = prover, goal, domain, has_value
         self.evidence = Evidence()
-        self.deadline = 0.0
+        self.is_late: Callable[[], bool] = lambda: False
         self._symbols = symbols_of(goal, *domain).union(symbols)
         self._goals: dict[Space, Condition] = {}
         self._readings: dict[tuple[Space, tuple[fmpq, ...]], Reading] = {}
@@ -94,7 +93,8 @@ class Refuter:
         self._goals.update({space: space.chart.restricted(self.goal) for space in spaces})
         return spaces
 
-    def glance(self, tries: int) -> None:
+    def glance(self, tries: int, *, settle_ties: bool = True) -> None:
+        self._ties_asked = 0 if settle_ties else _MOST_TIES_ASKED
         for space in self._spaces:
             self._visit(space, space.points(tries) if not needs_calculus(self.goal) else ())
 
@@ -102,7 +102,12 @@ class Refuter:
         """Raises ``Found``. Otherwise it leaves its ``evidence``."""
         if needs_calculus(self.goal):
             for space in self._spaces:
-                points = [*islice(space.points(60), 8), *islice(space.drawn_points(40), 4)]
+                # A limit is estimated at fixed distances, which are near enough only for moderate values.
+                drawn = 0 if any(side.has(sympy.Limit) for side in expressions(self.goal)) else 4
+                points = [
+                    *islice(space.points(60), _MOST_HARD_POINTS - drawn),
+                    *islice(space.drawn_points(40), drawn),
+                ]
                 self._visit(space, points[: max(2, _MOST_HARD_POINTS // len(self._spaces))])
             return
         for space in self._spaces:
@@ -114,7 +119,7 @@ class Refuter:
                 self._descend(space, start)
             self._visit(space, space.drawn_points(_DRAWS // len(self._spaces)))
             for point in starts[:3]:
-                if self._read(space, point).holds is None and not self._is_late():
+                if self._read(space, point).holds is None and not self.is_late():
                     self._judge(space, point, self._precise_reading(space, point))
 
     def _aim(self) -> None:
@@ -136,7 +141,8 @@ class Refuter:
                 if sympy.count_ops(part) < 12
             ]
         for target in targets:
-            if self._is_late():
+            self._ties_asked = min(self._ties_asked, _MOST_TIES_ASKED - 2)
+            if self.is_late():
                 return
             for space in self._spaces_of(assuming(self.domain, target)):
                 if space.chart.values or not (isinstance(target, Compare) and target.signs == ZERO):
@@ -170,7 +176,7 @@ class Refuter:
         axis = space.axis(x, middle[1])
         for _ in range(400):
             with working_precision(128):
-                if max(left[0].mid(), right[0].mid()) < middle[0] * 1.05 or self._is_late():
+                if max(left[0].mid(), right[0].mid()) < middle[0] * 1.05 or self.is_late():
                     break  # the dip has levelled off above 0
             centre = middle[1][x]
             far = max(left[1][x], right[1][x], key=lambda value: abs(value - centre))
@@ -205,7 +211,7 @@ class Refuter:
                     self.evidence.suspect = space.chart.exact(below[1])
 
     def _margin(self, space: Space, point: Point) -> arb | None:
-        if self._is_late() or not space.contains(point):
+        if self.is_late() or not space.contains(point):
             return None
         reading = self._read(space, point)
         return (
@@ -214,13 +220,10 @@ class Refuter:
             else None
         )
 
-    def _is_late(self) -> bool:
-        return time.monotonic() > self.deadline
-
     def _visit(self, space: Space, points: Iterable[Point]) -> None:
         for point in points:
             self._read(space, point)
-            if self._is_late():
+            if self.is_late():
                 return
 
     def _read(self, space: Space, point: Point) -> Reading:
@@ -243,7 +246,8 @@ class Refuter:
                 reading = read_at(goal, point, (2_048,))
         except DomainError:
             return UNREADABLE
-        if reading.holds is None and reading.digits and self._ties_asked < _MOST_TIES_ASKED:
+        is_simple = all(value.height_bits() < 12 for value in point.values())
+        if reading.holds is None and (reading.digits or is_simple) and self._ties_asked < _MOST_TIES_ASKED:
             self._ties_asked += 1
             with suppress(OutOfReach, OutOfTime):
                 if (truth := certainly(self.prover, self.goal, space.chart.exact(point))) is not None:
@@ -295,7 +299,7 @@ class Refuter:
 
         def fails(place: Point) -> bool:
             self._ties_asked = 0
-            if self._is_late() or not space.contains(place):
+            if self.is_late() or not space.contains(place):
                 return False
             reading = self._reading(space, place)
             return reading.holds is False and not reading.is_estimate and self._has_value_at(space, place)

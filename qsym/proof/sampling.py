@@ -5,7 +5,7 @@ Draws are seeded, so that a claim always meets the same points.
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from random import Random
 
@@ -255,7 +255,7 @@ class Space:
             if isinstance(part, Compare) and part.gap.is_rational_function()
         )
         with suppress(OutOfReach):
-            cells = in_normal_form(comparisons, _no_calculus, find)
+            cells = in_normal_form(comparisons, _no_calculus, lambda steps: None, find)
             yield from self._distinct(
                 self._point(None, 1, {x: v + nudge for x, v in cell.items()})
                 for cell in cells
@@ -324,14 +324,17 @@ def spaces_of(context: Context, about: Sequence[Condition] = ()) -> list[Space]:
     return spaces
 
 
+@lru_cache(maxsize=1_024)
 def is_plausible(goal: Condition, context: Context, *, must_test: bool = False) -> bool:
     """False if a few points already contradict the goal, which saves trying to prove it."""
-    if any(part.has(sympy.Integral, sympy.Limit) for part in expressions(goal, *context)):
+    parts = list(expressions(goal, *context))
+    is_rational = all(part.is_rational_function() for part in expressions(goal))  # algebra is as quick
+    if any(part.has(sympy.Integral, sympy.Limit) for part in parts) or (is_rational and not must_test):
         return not must_test
     tested = False
     for space in spaces_of(context, [goal])[:2]:
         restricted = space.chart.restricted(goal)
-        for point in space.simple_points(16):
+        for point in space.simple_points(14):
             if decided_at(restricted, point, (128,)) is False:
                 return False
             tested = True

@@ -93,8 +93,6 @@ def reciprocal_gamma(form: "NormalForm", x: Ratio) -> Ratio:
     value *= product(x + step for step in range(steps))
     if form.holds(x, POSITIVE):
         form.register(sympy.gamma, [x], value**-1)
-    elif is_whole:
-        form.wish(x)
     return value
 
 
@@ -148,10 +146,6 @@ def normal_cdf(form: "NormalForm", x: Ratio) -> Ratio:
     form.register(NormalCDF, [x], value)
     form.register(NormalCDF, [-x], -value + 1)
     return value
-
-
-def normal_pdf(form: "NormalForm", x: Ratio) -> Ratio:
-    return form.exp(-x * x / 2) / form.convert(sympy.sqrt(2 * sympy.pi))
 
 
 def erfc(form: "NormalForm", x: Ratio) -> Ratio:
@@ -280,8 +274,8 @@ RULES: dict[Any, Callable[..., Ratio]] = {
     ErlangB: erlang_b,
     ErlangC: erlang_c,
     NormalCDF: normal_cdf,
-    NormalPDF: normal_pdf,
-    MillsRatio: lambda form, x: normal_cdf(form, x) / normal_pdf(form, x),
+    NormalPDF: lambda form, x: form.density(x),
+    MillsRatio: lambda form, x: normal_cdf(form, x) / form.density(x),
     ReciprocalGamma: reciprocal_gamma,
     sympy.erfc: erfc,
     sympy.erf: lambda form, x: -erfc(form, x) + 1,

@@ -19,7 +19,7 @@ from qsym.special.balls import working_precision
 if TYPE_CHECKING:
     from qsym.proof.prover import Prover
 
-MAX_BOXES = 6_000
+MAX_BOXES = 5_000
 MAX_DIMENSION = 4
 _BITS = 128
 
@@ -62,11 +62,11 @@ def by_subdivision(prover: "Prover", goal: Compare, context: Context, depth: int
     slopes = _slopes(prover, goal.gap, box)
     pending = [box]
     with working_precision(_BITS):
-        for count in range(MAX_BOXES):
+        for _ in range(MAX_BOXES):
             if not pending:
                 prover.note("subdivision in ball arithmetic" if symbols else "ball arithmetic")
                 return True
-            prover.spend(count % 50 == 0)
+            prover.spend(1)
             box = pending.pop()
             balls = {x: _ball(*span) for x, span in box.items()}
             if truth_at(region, balls) is False or within(

@@ -120,8 +120,8 @@ class Summation(Range):
 
         if reference is None:
             return self._telescoped(self.body, self.in_form(self._steps, certificate)[0])
-        self.require_value(reference.term, self.inside)
         antidifference, weight = self.in_form(self._steps, certificate)
+        self.require_value(reference.term, self.inside)
         for condition in reference.conditions:
             self.require(*condition)
         self.require_value(weight, self.context)

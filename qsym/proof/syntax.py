@@ -252,3 +252,49 @@ class _Reader:
 
 def _joined(head: str, parts: list[Node]) -> Node:
     return parts[0] if len(parts) == 1 else Node(head, tuple(parts), position=parts[0].position)
+
+
+_TIGHTNESS = {"or": 1, "and": 2, "not": 3, "relation": 4, "add": 5, "neg": 6, "mul": 6, "inv": 6, "pow": 8}
+
+
+def written(tree: Node, tightness: int = 0) -> str:
+    """A tree as text, unsimplified, in brackets if it binds less tightly than ``tightness``."""
+    own = _TIGHTNESS.get(tree.head, 9)
+    text = _written(tree, own)
+    return f"({text})" if own < tightness else text
+
+
+def _written(tree: Node, own: int) -> str:
+    parts = [written(part, own + 1) for part in tree.args]
+    match tree.head:
+        case "add" | "mul":
+            inverse, signs = ("neg", (" + ", " - ")) if tree.head == "add" else ("inv", ("*", "/"))
+            later = (
+                signs[1] + written(part.args[0], own + 1)
+                if part.head == inverse
+                else signs[0] + written(part, own + 1)
+                for part in tree.args[1:]
+            )
+            return written(tree.args[0], own) + "".join(later)
+        case "call" | "apply":
+            name = getattr(tree.value, "__name__", tree.value)
+            return f"{name}({', '.join(map(written, tree.args))})"
+        case "relation":
+            return parts[0] + "".join(
+                f" {sign} {part}" for sign, part in zip(tree.value, parts[1:], strict=True)
+            )
+        case "and" | "or":
+            return f" {tree.head} ".join(parts)
+        case "pow":
+            return "^".join(parts)
+        case "neg" | "inv" | "not":
+            return {"neg": "-", "inv": "1/", "not": "not "}[tree.head] + parts[0]
+        case "keyword":
+            return f"{tree.value}={written(tree.args[0])}"
+        case "side":
+            return f"{written(tree.args[0])}{tree.value}"
+        case "given" if not (tree.value.is_Symbol or (tree.value.is_Integer and tree.value >= 0)):
+            from qsym.core.text import expression_text
+
+            return f"({expression_text(tree.value)})"
+    return str(tree.value)

@@ -163,7 +163,10 @@ def derivative(f: Expr, x: sympy.Symbol) -> Expr:
         return sympy.S.Zero
     if isinstance(f, RANGES):
         return _derivative_over_range(f, x)
-    if not isinstance(f, sympy.Function):
+    if isinstance(f, sympy.hyper) and len(f.ap) == len(f.bq) == 1 and not sympy.Tuple(*f.ap, *f.bq).has(x):
+        (a,), (b,) = f.ap, f.bq
+        return a / b * sympy.hyper([a + 1], [b + 1], f.argument) * derivative(f.argument, x)
+    if not isinstance(f, sympy.Function) or isinstance(f, sympy.hyper):
         raise OutOfReach
     variables = [sympy.Dummy(real=True) for _ in f.args]
     slope = sympy.S.Zero

@@ -10,7 +10,7 @@ from typing import Any
 from qsym.core.errors import InputError, LimitError
 from qsym.proof import worker
 from qsym.proof.job import Effort, Job, Phrase
-from qsym.proof.syntax import Node, read, read_list
+from qsym.proof.syntax import Node, read, read_list, written
 from qsym.proof.verdict import Verdict
 
 MAX_TIMEOUT = 10**6
@@ -39,24 +39,30 @@ def verify(
     """
     if isinstance(lemmas, str) or not isinstance(lemmas, Sequence):
         lemmas = [lemmas]
-    hints = {"induction": induction, "antiderivative": antiderivative, "certificate": certificate}
-    job = job_for(claim, where, timeout, **hints)
+    job = job_for(
+        claim, where, timeout, induction=induction, antiderivative=antiderivative, certificate=certificate
+    )
+    verdict = run_with_lemmas(job, [_phrase(lemma, "lemma", []) for lemma in lemmas])
+    return described(
+        verdict, job, text_of(claim), ", ".join(dict.fromkeys(written(part.tree) for part in job.where))
+    )
+
+
+def run_with_lemmas(job: Job, lemmas: Sequence[Phrase]) -> Verdict:
+    """The verdict on ``job``, with the help of those ``lemmas`` that can be proved on its domain."""
+    if not lemmas:
+        return worker.run(job)
+    worker.warm_up(wait=True)
     deadline = time.monotonic() + job.timeout
-    proved: list[Phrase] = []
     notes = ""
     for lemma in lemmas:
         share = max(deadline - time.monotonic(), 1e-3) / 2
-        step = replace(
-            job_for(lemma, None, share, **hints), where=job.where, lemmas=tuple(proved), effort=Effort.PROVE
-        )
-        if worker.run(step):
-            proved.append(step.claim)
+        if worker.run(replace(job, claim=lemma, timeout=share, effort=Effort.PROVE)):
+            job = replace(job, lemmas=(*job.lemmas, lemma))
         else:
-            notes += f" The lemma {text_of(lemma)} was not proved, and so not used."
-    if lemmas:
-        job = replace(job, lemmas=tuple(proved), timeout=max(deadline - time.monotonic(), 1e-3))
-    verdict = worker.run(job)
-    return described(replace(verdict, reason=verdict.reason + notes), job, text_of(claim), text_of(where))
+            notes += f" The lemma {written(lemma.tree)} was not proved, and so not used."
+    verdict = worker.run(replace(job, timeout=max(deadline - time.monotonic(), 1e-3)))
+    return replace(verdict, reason=verdict.reason + notes)
 
 
 def job_for(

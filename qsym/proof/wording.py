@@ -5,26 +5,40 @@ from typing import Any
 
 from flint import fmpq
 
-from qsym.proof.conditions import FALSE, Condition, Exists, all_of, conjuncts
+from qsym.proof.conditions import (
+    FALSE,
+    Compare,
+    Condition,
+    Exists,
+    all_of,
+    conjuncts,
+    expressions,
+    symbols_of,
+)
 from qsym.proof.definedness import Gap
 from qsym.proof.guards import Guard
 from qsym.proof.measuring import EXACT
+from qsym.proof.polynomials import ZERO
 from qsym.proof.refuter import Evidence
 from qsym.proof.terms import Expr, by_name, plain_name, shown
 from qsym.proof.verdict import Verdict
-
-_BASIC_METHODS = ("ball arithmetic", "sign analysis", "exact algebra")
 
 
 def by_names(values: Mapping[Expr, Expr]) -> dict[str, Any]:
     return {plain_name(x): values[x] for x in by_name(values)}
 
 
-def proved(trail: Sequence[tuple[str, str]], *, has_lemmas: bool) -> Verdict:
+def proved(trail: Sequence[tuple[str, str]], goals: Sequence[Condition]) -> Verdict:
     methods = list(dict.fromkeys(name for kind, name in reversed(trail) if kind == "method"))
-    leading = [name for name in methods if name not in _BASIC_METHODS]
-    leading = leading or methods[:1] or ["a lemma" if has_lemmas else "the domain's own conditions"]
-    method = _listed(leading[:4])
+    if all(isinstance(goal, Compare) and goal.signs == ZERO for goal in goals):
+        plain = "exact algebra"
+    elif symbols_of(*goals):
+        plain = "sign analysis"
+    else:
+        plain = (
+            "exact arithmetic" if all(side.is_Rational for side in expressions(*goals)) else "ball arithmetic"
+        )
+    method = _listed(methods[:4]) or plain
     facts = tuple(dict.fromkeys(name for kind, name in trail if kind == "fact"))
     return Verdict("proved", method, f"It holds on the whole domain, by {method}.", facts=facts)
 
@@ -64,8 +78,8 @@ def supported(evidence: Evidence, open_guard: Guard | None) -> Verdict:
 def undefined(gap: Gap, point: dict[str, Any], missing: Sequence[Condition], *, is_proved: bool) -> Verdict:
     is_certain = gap.is_certain and gap.guard.necessary
     reason = f"A side {'is' if is_certain else 'may be'} undefined{_at(point, 'at' if gap.is_certain else 'at or near')}: {_needs(gap.guard)}."
-    if is_proved and gap.guard.condition in missing and FALSE not in missing and point:
-        reason += f" With {', '.join(map(_short, conjuncts(all_of(missing))))} added to the domain, no more is missing."
+    if is_proved and missing and FALSE not in missing and point:
+        reason += f" With {', '.join(map(_short, conjuncts(all_of(missing))))} added to the domain, the claim is proved."
     return Verdict("undecided", "undefined" if is_certain else "possibly undefined", reason)
 
 

@@ -19,7 +19,8 @@ from contextlib import suppress
 from typing import IO, Any
 
 from qsym.core.errors import InputError, LimitError, QsymError
-from qsym.proof.job import Job
+from qsym.proof.job import Job, Phrase
+from qsym.proof.syntax import read
 from qsym.proof.verdict import Verdict, out_of_time
 
 MAX_MEMORY = 4 * 2**30
@@ -52,11 +53,13 @@ def run(job: Job) -> Verdict:
             worker.stop()
 
 
-def warm_up() -> None:
+def warm_up(*, wait: bool = False) -> None:
     """Start a worker now, so that it loads while the caller does something else."""
     worker = _take()
     with _lock:
         _idle.append(worker)
+    if wait:
+        run(Job(Phrase(read("0 = 0")), timeout=_LONGEST_START))
 
 
 def _take() -> "_Worker":
