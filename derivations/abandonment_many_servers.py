@@ -4,7 +4,7 @@ from qsym.formulas.abandonment import GARNETT_2002
 from qsym.proof.derivation import Derivation
 
 derivation = Derivation("abandonment_many_servers", "Erlang A with many servers", source=GARNETT_2002)
-CASES = [{"beta": "1/2", "theta": "1/3"}, {"beta": -1, "theta": 2}]
+CASES = [{"beta": "1/2", "theta": "1/3"}, {"beta": "-1", "theta": "2"}]
 
 derivation.remark(
     r"With $s = a + \beta\sqrt{a}$ servers the delay probability has a limit for every real $\beta$, because"

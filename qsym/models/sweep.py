@@ -102,7 +102,8 @@ def _split(
     for label, mapping in (("the grid", grid), ("fixed", fixed)):
         if not isinstance(mapping, Mapping | None):
             raise InputError(f"{label} must map names to values, as a dict does.")
-    axes, constants = {}, dict(fixed or {})
+    axes: dict[str, Sequence[Any]] = {}
+    constants = dict(fixed or {})
     for name, value in (*(grid or {}).items(), *arguments.items()):
         if name == _REPLICATION:
             raise ParameterError("the axis replication is made by replications=N.")
@@ -156,7 +157,7 @@ class _Job:
 
     def _point(self, index: int) -> dict[str, Any]:
         places = np.unravel_index(index, self.shape)
-        return {name: axis[place] for (name, axis), place in zip(self.axes.items(), places, strict=True)}
+        return {name: axis[int(place)] for (name, axis), place in zip(self.axes.items(), places, strict=True)}
 
     def _over_arrays(self, span: range) -> Any:
         places = np.unravel_index(np.arange(span.start, span.stop), self.shape)

@@ -10,6 +10,7 @@ from flint import arb, ctx, fmpq, fmpz
 from qsym.special.base import Doubles, SpecialFunction
 from qsym.special.erlang_balls import MAX_EXACT_BITS
 
+_INDEX = sympy.Dummy("k", integer=True, nonnegative=True)  # shared, so that equal calls expand alike
 _MAX_TERMS = 3_000_000
 _MAX_DOUBLE_TERMS = 200_000  # a longer product gathers too much rounding
 _HEAD_ROOM = 2.0**-100  # the sum is scaled, so that it overflows only where its inverse is 0
@@ -28,7 +29,7 @@ def _inverse_sum(s: Doubles, idle: Doubles, r: Doubles) -> Doubles:
         term[rows] = terms[:, -1]
         rows, done = rows[term[rows] > 1e-21 * total[rows]], done + j.size
     total[rows] = np.nan
-    return _HEAD_ROOM / total
+    return np.asarray(_HEAD_ROOM / total)
 
 
 def _falling_series(top: int, bottom: int, factor: arb) -> arb:
@@ -75,7 +76,7 @@ class Engset(SpecialFunction):
 
     def definition(self) -> sympy.Expr:
         s, sources, r = self.args
-        k = sympy.Dummy("k", integer=True, nonnegative=True)
+        k = _INDEX
         return sympy.binomial(sources, s) * r**s / sympy.Sum(sympy.binomial(sources, k) * r**k, (k, 0, s))
 
     def exact(self) -> sympy.Expr:

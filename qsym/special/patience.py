@@ -23,6 +23,7 @@ def _in_domain(s: Any, a: Any, theta: Any, t: Any = 0.0) -> Any:
 
 def _in_doubles(kernel: Callable[..., Any], *args: Any) -> Doubles:
     shape = np.broadcast_shapes(*(arg.shape for arg in args))
+    values: list[Any]
     if math.prod(shape) == 1:
         values = [np.float64(arg.item()) for arg in args]
     else:
@@ -83,7 +84,7 @@ class _PatienceFunction(SpecialFunction):
 
     def _eval_rewrite_as_Integral(self, *args: sympy.Expr, **_: Any) -> sympy.Expr:
         u = sympy.Dummy("u", positive=True)
-        density = _offered_wait_density(*args[:3], u)
+        density = _offered_wait_density(args[0], args[1], args[2], u)
         total = sympy.Integral(density, (u, 0, sympy.oo))
         if isinstance(self, EmptyQueueShare):
             return 1 / (args[0] * total)

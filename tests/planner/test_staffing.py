@@ -79,6 +79,26 @@ def test_ties_are_decided_exactly():
         assert qsym.staff(10, **CENTRE | {"service_level": level + nudge}, patience=300).servers == servers
 
 
+def test_ties_with_the_bounds_of_a_large_system():
+    assert qsym.staff(850_000, max_occupancy=0.85, patience=1).servers == 1_000_000
+    assert qsym.staff(850_000, max_occupancy=0.85, waiting_room=5).servers == 1_000_000
+    # 800,000 servers that are never idle would lose just a fifth.
+    assert qsym.staff(1e6, max_abandonment=0.2, patience=4).servers == 800_001
+    assert qsym.staff(1e6, max_wait=0.8, patience=4).servers == 800_001
+    assert qsym.staff(1e6, max_blocking=0.2, waiting_room=10**6).servers == 800_001
+
+
+def test_a_service_level_next_to_one():
+    servers = qsym.staff(1e4, service_level="0.999999999999", within=1, patience=30).fractional_servers
+    late = 1 - qsym.erlang_a_service_level.exact(servers, 10**4, "1/30", 1, 1)
+    assert float(late.evalf(30)) == pytest.approx(1e-12, rel=1e-7, abs=0)
+
+
+def test_occupancy_alone_still_finds_a_model():
+    result = qsym.staff(7, max_occupancy=0.7, service="lognormal:2")
+    assert (result.servers, result.kind) == (10, "approximation") and result.mean_wait > 0
+
+
 def test_shrinkage_comes_before_rounding():
     result = qsym.staff(calls=100, interval=1800, **CENTRE, shrinkage=0.3)
     assert (result.load, result.servers, result.scheduled) == (10, 14, 19)  # 14 / 0.7 would be 20

@@ -65,7 +65,7 @@ def _most_load(problem: Problem, model: Model) -> tuple[float, float]:
     while gap(low) > 0:
         low, high = low / 8, low
         if low < SMALLEST:
-            raise DomainError(f"{servers:g} servers cannot meet the targets at any load.")
+            raise DomainError(f"{servers:g} servers meet the targets at no load, by the {model.name}.")
     while high != ceiling and gap(high) <= 0:
         low, high = high, 2 * high if ceiling is None else high + (ceiling - high) * 0.75
         if ceiling is not None and (ceiling < servers or ceiling - high < 1e-15 * ceiling):

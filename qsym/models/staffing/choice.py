@@ -2,25 +2,24 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from qsym.core.errors import DomainError, InputError, LimitError
 from qsym.models.staffing.models import FormulaModel, Model, formula_model
 from qsym.models.staffing.problem import Problem
+from qsym.models.staffing.result import Staffing
 
 #: Left to choose, qsym solves other laws than the exponential exactly only this far, so that it stays quick.
 EXACT_UP_TO_LOAD = 100
 EXACT_UP_TO_ROWS = 100
 METHODS = ("auto", "exact", "diffusion")
 
-Answer = TypeVar("Answer")
-
 
 def with_model(
-    answer: Callable[[Model], Answer], problem: Problem, arrival: Any, service: Any, method: str
-) -> Answer:
+    answer: Callable[[Model], Staffing], problem: Problem, arrival: Any, service: Any, method: str
+) -> Staffing:
     """``answer(model)`` for the model that the inputs describe."""
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"method must be {', '.join(METHODS[:-1])} or {METHODS[-1]}, not {method!r}.")
@@ -47,8 +46,8 @@ def _markovian(problem: Problem) -> Model:
 
 
 def _with_other_laws(
-    answer: Callable[[Model], Answer], problem: Problem, arrival: Any, service: Any, method: str
-) -> Answer:
+    answer: Callable[[Model], Staffing], problem: Problem, arrival: Any, service: Any, method: str
+) -> Staffing:
     from qsym.models.queue.law import NoExactMethodError
     from qsym.models.queue.system import Queue
     from qsym.models.staffing.solved_models import QueueModel
@@ -82,7 +81,9 @@ def _with_other_laws(
         if not has_room and 0 < arrival.scv + service.scv < math.inf:
             exact.rule = diffusion().rule
         try:
-            return answer(exact)
+            staffing = answer(exact)
+            staffing._measure("delay")  # a target of occupancy alone has not yet tried the method
+            return staffing
         except (NoExactMethodError, LimitError):
             if method == "exact":
                 raise

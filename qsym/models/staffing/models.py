@@ -38,8 +38,8 @@ class Model:
         """In doubles, for numbers or arrays."""
         raise NotImplementedError
 
-    def for_search(self, name: str, values: Values) -> Callable[[Any], Any]:
-        """A measure as a function of the servers. Of ``late``, only the absolute error need be small."""
+    def for_search(self, name: str, values: Values, least_limit: float) -> Callable[[Any], Any]:
+        """A measure as a function of the servers, accurate where it is ``least_limit`` or more."""
         return lambda servers: self.measure(name, servers, values)
 
     def exceeds(self, name: str, servers: Fraction, values: Values, limit: Fraction) -> bool | None:
@@ -57,9 +57,11 @@ class FormulaModel(Model):
         if name in _RULES:
             self.rule = FormulaModel(_RULES[name], variability or {"z": 1.0, "v": 1.0})
 
-    def for_search(self, name: str, values: Values) -> Callable[[Any], Any]:
-        if self.name not in _FREE_OF_CANCELLATION or name == "occupancy":
-            return super().for_search(name, values)
+    def for_search(self, name: str, values: Values, least_limit: float) -> Callable[[Any], Any]:
+        if self.name == "Erlang A" and name == "late" and least_limit < 1e-4:
+            return super().for_search("padded_late", values, least_limit)
+        if name == "occupancy" or self.name not in _FREE_OF_CANCELLATION:
+            return super().for_search(name, values, least_limit)
         is_array = isinstance(values["a"], np.ndarray)
         unguarded = _unguarded(self.name, name, is_array)
         a, theta, t = values["a"], values.get("theta", 0.0), values.get("t", 0.0)
@@ -89,6 +91,13 @@ class FormulaModel(Model):
     def exceeds(self, name: str, servers: Fraction, values: Values, limit: Fraction) -> bool | None:
         if self.kind is not Kind.EXACT:
             return None
+        # A large system comes nearer to these two bounds than any ball can tell.
+        if name == "occupancy" and values["a"] <= limit * servers:
+            return False
+        lost_share = limit * values.get("theta", 1) if name == "wait" else limit
+        loses = ("abandonment", "late", "wait") if self.name == "Erlang A" else ("blocking",)
+        if name in loses and lost_share <= 1 - servers / values["a"]:
+            return True
         expr = _measures(self.name)[name]
         numbers = {**values, "s": servers}
         point = {x: sympy.Rational(numbers[x.name]) for x in sorted(expr.free_symbols, key=str)}
@@ -158,8 +167,11 @@ def _without_waiting(blocking: sympy.Expr) -> dict[str, sympy.Expr]:
 def _erlang_a() -> dict[str, sympy.Expr]:
     from qsym.formulas import abandonment
 
+    service_level = _at(abandonment.erlang_a_service_level, s, a, theta, 1, t)
     return {
-        "service_level": _at(abandonment.erlang_a_service_level, s, a, theta, 1, t),
+        "service_level": service_level,
+        # The padding is far below any limit, and caps the digits that the subtraction can lose.
+        "padded_late": 1 + sympy.Rational(1, 10**130) - service_level,
         "wait": _at(abandonment.erlang_a_mean_wait, s, a, theta, 1),
         "delay": _at(abandonment.erlang_a_delay, s, a, theta),
         "abandonment": _at(abandonment.erlang_a_abandon, s, a, theta),

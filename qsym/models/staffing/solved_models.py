@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from flint import arb
 
-from qsym.core.errors import LimitError
+from qsym.core.errors import DomainError, LimitError
 from qsym.core.formula import Kind
 from qsym.models.staffing.models import Model, Values
 from qsym.special.balls import to_ball, working_precision
@@ -66,6 +66,11 @@ class QueueModel(_PointModel):
             waiting_room=room,
         )
         result = queue.solve() if self.kind is Kind.EXACT else queue.approximate()
+        if result.blocking >= 1 and self.kind is not Kind.EXACT:
+            raise DomainError(
+                f"the diffusion approximation fails at {servers:g} servers and {values['a']:.3g} erlangs, where it "
+                "blocks more than arrive. Simulate a queue that is so lightly loaded."
+            )
         late = float(result.wait_tail(values["t"])) if "t" in values and room != 0 else 0.0
         return {
             "late": late,

@@ -41,7 +41,12 @@ class Targets:
         self.xp: Any = np if problem.is_array else _FLOATS
         self.limits = dict(problem.limits)
         self.floor = problem.load / self.limits.pop("occupancy", 1) if model.is_lossless else 0 * problem.load
-        self._measures = {name: model.for_search(name, problem.values) for name in self.limits}
+        self._measures = {
+            name: model.for_search(
+                name, problem.values, np.min(limit, initial=1) if problem.is_array else limit
+            )
+            for name, limit in self.limits.items()
+        }
 
     def rows(self, chosen: Any) -> "Targets":
         return Targets(self.problem.rows(chosen), self.model)
