@@ -37,7 +37,7 @@ def test_imports_point_down():
 def test_a_plain_evaluation_loads_no_heavy_package():
     script = (
         "import sys; from qsym.cli.app import run; run(['eval', 'erlang_b', 's=100', 'a=90']);"
-        "print([m for m in ('matplotlib', 'pandas', 'scipy.stats', 'scipy.optimize') if m in sys.modules])"
+        "print([m for m in ('matplotlib', 'pandas', 'rich', 'scipy.special') if m in sys.modules])"
     )
     printed = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True

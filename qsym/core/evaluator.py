@@ -10,7 +10,6 @@ import numpy as np
 import sympy
 
 from qsym.core.digits import value_as_double
-from qsym.core.doubles import compile_array, compile_scalar
 from qsym.core.errors import DomainError, InputError, LimitError
 from qsym.special.base import Doubles
 
@@ -89,10 +88,14 @@ class DoubleEvaluator:
 
     @cached_property
     def _scalar(self) -> Callable[..., float]:
+        from qsym.core.doubles import compile_scalar  # it loads scipy.special, which is slow
+
         return compile_scalar(self.symbols, self.expr)
 
     @cached_property
     def _array(self) -> Callable[..., Any]:
+        from qsym.core.doubles import compile_array
+
         return compile_array(self.symbols, self.expr)
 
     def _by_balls(self, values: Sequence[float]) -> float:

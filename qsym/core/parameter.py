@@ -1,7 +1,10 @@
 """A formula's parameters, and the conditions that join them."""
 
 import math
+import operator
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -41,14 +44,19 @@ class Parameter:
         return sympy.Symbol(self.name, **{"extended_real" if self.infinite else "real": True})
 
     @cached_property
+    def _limits(self) -> list[tuple[Callable[[Any, Any], Any], Fraction]]:
+        limits = {
+            operator.ge: self.at_least,
+            operator.gt: self.above,
+            operator.le: self.at_most,
+            operator.lt: self.below,
+        }
+        return [(holds, Fraction(str(limit))) for holds, limit in limits.items() if limit is not None]
+
+    @cached_property
     def bounds(self) -> tuple[sympy.Basic, ...]:
         """The bounds, as relations in ``symbol``."""
-        limits = {sympy.Ge: self.at_least, sympy.Gt: self.above, sympy.Le: self.at_most, sympy.Lt: self.below}
-        return tuple(
-            relation(self.symbol, sympy.Rational(str(limit)), evaluate=False)
-            for relation, limit in limits.items()
-            if limit is not None
-        )
+        return tuple(holds(self.symbol, sympy.Rational(limit)) for holds, limit in self._limits)
 
     @cached_property
     def domain(self) -> sympy.Basic:
@@ -82,6 +90,10 @@ class Parameter:
 
     def _admits_exactly(self, value: sympy.Expr) -> bool:
         """False only if the SymPy expression ``value`` is certainly outside the domain."""
+        if value.is_Rational:  # SymPy's own comparisons would cost as much as most evaluations
+            number = Fraction(value.p, value.q)
+            whole_enough = value.q == 1 or not self.integer
+            return whole_enough and all(holds(number, limit) for holds, limit in self._limits)
         if value.is_extended_real is False or value is sympy.nan:
             return False
         if value.is_infinite:

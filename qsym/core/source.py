@@ -1,5 +1,6 @@
 """Where a formula comes from."""
 
+import re
 from dataclasses import dataclass, replace
 
 
@@ -22,7 +23,8 @@ class Source:
     @property
     def citation(self) -> str:
         """Surname and year, such as ``Whitt (2004)``."""
-        return f"{self.author.split()[-1]} ({self.year or self.venue.lower()})"
+        surnames = re.sub(r"\b[A-Z]\. ", "", self.author)
+        return f"{surnames} ({self.year or self.venue.lower()})"
 
     def __str__(self) -> str:
         return f"{self.citation}, {self.location}" if self.location else self.citation

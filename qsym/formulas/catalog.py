@@ -9,7 +9,19 @@ from qsym.core.errors import UnknownNameError, did_you_mean
 from qsym.core.formula import Formula
 
 # The order of the handbook. A look-up loads topics in this order, and stops when it finds the name.
-_FIRST_TOPICS = ("erlang", "abandonment", "engset", "square_root", "diffusion")
+_FIRST_TOPICS = (
+    "erlang",
+    "finite_room",
+    "economy_of_scale",
+    "abandonment",
+    "engset",
+    "square_root",
+    "diffusion_variability",
+    "diffusion",
+    "diffusion_law",
+    "diffusion_measures",
+    "whitaker",
+)
 
 
 class Catalog(Mapping[str, Formula]):

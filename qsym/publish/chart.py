@@ -1,6 +1,7 @@
 """A chart as data, and how it is drawn. Matplotlib is imported only to draw."""
 
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -70,17 +71,19 @@ def draw(chart: Chart) -> "Figure":
             linewidth=1,
             label=curve.label,
         )
-    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
+    # Matplotlib knows these relations only by their long names.
+    axes.set(xlabel=chart.x_label, ylabel=re.sub(r"\\(le|ge)\b", r"\\\1q", chart.y_label))
     axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
     if not chart.log_x and all(float(x).is_integer() for x in chart.curves[0].x):
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25, linewidth=0.5)
     axes.set_axisbelow(True)
     figure.suptitle(chart.title, fontsize=11, wrap=True)
     axes.set_title(chart.subtitle, fontsize=8.5, color="0.3", wrap=True)
-    if labelled := sum(bool(curve.label) for curve in chart.curves):
-        figure.legend(loc="outside lower center", ncols=4 if labelled == 4 else 3, frameon=False, fontsize=9)
+    if labels := [curve.label for curve in chart.curves if curve.label]:
+        columns = len(labels) if sum(len(label) + 9 for label in labels) < 95 else 3 if len(labels) > 4 else 2
+        figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
     return figure
 
 

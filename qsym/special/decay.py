@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import sympy
 from flint import arb
-from scipy import special
+import scipy
 
 from qsym.special.base import Doubles, SpecialFunction
 
@@ -103,7 +103,7 @@ class DecayIntegral(_Accumulation):
     @staticmethod
     def array(rate: Doubles, length: Doubles) -> Doubles:
         exponent = -rate * length
-        value = np.where(exponent < -40, 1 / rate, length * special.exprel(exponent))
+        value = np.where(exponent < -40, 1 / rate, length * scipy.special.exprel(exponent))
         return np.where(length >= 0, np.where(rate == 0, length, value), np.nan)
 
     @staticmethod

@@ -14,7 +14,9 @@ from flint import arb, ctx, fmpq, fmpz
 
 MAX_EXACT_BITS = 10_000_000
 _MAX_DEPTH = 3_000_000
-_FRACTION_FROM = 1_000
+# The orders from which the fractions are faster than Arb's upper and lower incomplete gamma.
+_FRACTION_FROM = 20_000
+_LOWER_FRACTION_FROM = 100
 
 #: The k-th numerator and denominator of a fraction, from k, s and |s - a|, in floats or balls.
 _Terms = Callable[[int, Any, Any, Any], tuple[Any, Any]]
@@ -96,7 +98,7 @@ def upper_gamma_ball(order: arb, x: arb) -> arb:
 
 
 def lower_gamma_ball(order: arb, x: arb) -> arb:
-    if not (order > _FRACTION_FROM and x > 0):
+    if not (order > _LOWER_FRACTION_FROM and x > 0):
         return x.gamma_lower(order)
     if (beyond := _poisson_excess(order - 1, x)) is not None:
         return ((order - 1) * x.log() - x).exp() * beyond

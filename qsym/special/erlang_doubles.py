@@ -10,11 +10,12 @@ The private helpers take floats or arrays alike; ``xp`` is ``math`` or ``numpy``
 """
 
 import math
-from typing import Any
+from collections.abc import Callable
+from functools import cache
+from typing import Any, cast
 
 import numpy as np
-from scipy import special
-from scipy.special.cython_special import gammaincc
+import scipy
 
 from qsym.special.base import Doubles
 
@@ -25,6 +26,14 @@ _LITERAL_DEVIANCE_WITHIN = 200.0
 _POLYNOMIAL_UP_TO = 170  # 170! is the last factorial that is a double
 _POLYNOMIAL_FROM_POINTS = 1_000
 _TWO_PI = 2 * math.pi
+
+
+@cache
+def _scalar_upper_gamma() -> Callable[[float, float], float]:
+    """SciPy's Q without the cost of a ufunc call. Its import is slow, and only doubles need it."""
+    from scipy.special.cython_special import gammaincc
+
+    return cast(Callable[[float, float], float], gammaincc)
 
 
 def _small_poisson_term(s: Any, a: Any, gamma: Any, xp: Any) -> Any:
@@ -87,7 +96,7 @@ def erlang_b_scalar(s: float, a: float) -> float:
         term = _large_poisson_term(s, deviance, math)
         if s > _TEMME_FROM and spare > 4 * root and term:
             return float(term / (term + _temme_upper_gamma(s, a, deviance, math.erfc, math)))
-    return float(term / (term + gammaincc(s, a))) if term else 0.0
+    return float(term / (term + _scalar_upper_gamma()(s, a))) if term else 0.0
 
 
 def erlang_b_array(s: Doubles, a: Doubles) -> Doubles:
@@ -107,8 +116,8 @@ def erlang_b_array(s: Doubles, a: Doubles) -> Doubles:
             result[region] = _overload(s[region], a[region], float(deviations[region].min()))
     small = inside & ~overloaded & (s < _STIRLING_FROM)
     if small.any():
-        term = _small_poisson_term(s[small], a[small], special.gamma, np)
-        result[small] = term / (term + special.gammaincc(s[small], a[small]))
+        term = _small_poisson_term(s[small], a[small], scipy.special.gamma, np)
+        result[small] = term / (term + scipy.special.gammaincc(s[small], a[small]))
     large = inside & ~overloaded & ~small
     if large.any():
         result[large] = _many_servers(s[large], a[large])
@@ -125,9 +134,9 @@ def _many_servers(s: Doubles, a: Doubles) -> Doubles:
     upper = np.ones_like(term)
     below_one = deviance < 40  # beyond that, 1 - Q is under 1e-18
     temme = below_one & (s > _TEMME_FROM) & (s - a > 4 * np.sqrt(s))
-    upper[temme] = _temme_upper_gamma(s[temme], a[temme], deviance[temme], special.erfc, np)
+    upper[temme] = _temme_upper_gamma(s[temme], a[temme], deviance[temme], scipy.special.erfc, np)
     plain = below_one & ~temme
-    upper[plain] = special.gammaincc(s[plain], a[plain])
+    upper[plain] = scipy.special.gammaincc(s[plain], a[plain])
     blocking: Doubles = term / (term + upper)
     return blocking
 

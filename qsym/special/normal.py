@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import sympy
 from flint import arb
-from scipy import special
+import scipy
 
 from qsym.special.base import Doubles, SpecialFunction
 
@@ -97,7 +97,9 @@ class NormalCDF(_NormalFunction):
     @staticmethod
     def array(x: Doubles) -> Doubles:
         # SciPy's own lower tail carries the rounding of x²/2, which costs three digits.
-        return np.where(x < -1, MillsRatio.array(np.minimum(x, 0)) * NormalPDF.array(x), special.ndtr(x))
+        return np.where(
+            x < -1, MillsRatio.array(np.minimum(x, 0)) * NormalPDF.array(x), scipy.special.ndtr(x)
+        )
 
     @staticmethod
     def ball(x: arb) -> arb:
@@ -130,8 +132,10 @@ class MillsRatio(_NormalFunction):
 
     @staticmethod
     def array(x: Doubles) -> Doubles:
-        rising = special.ndtr(x) * math.sqrt(2 * math.pi) * _half_square_exp(np.clip(x, 0, 40), 1, np)
-        ratio: Doubles = np.where(x > 1, rising, math.sqrt(math.pi / 2) * special.erfcx(-x / math.sqrt(2)))
+        rising = scipy.special.ndtr(x) * math.sqrt(2 * math.pi) * _half_square_exp(np.clip(x, 0, 40), 1, np)
+        ratio: Doubles = np.where(
+            x > 1, rising, math.sqrt(math.pi / 2) * scipy.special.erfcx(-x / math.sqrt(2))
+        )
         return ratio
 
     @staticmethod

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import qsym
-from qsym.publish.chart import image
+from qsym.publish.chart import Chart, Curve, draw, image
 
 
 def test_a_family_has_a_curve_for_each_value_and_a_gap_outside_the_domain(cli):
@@ -26,8 +26,9 @@ def test_every_symbol_can_be_drawn():
     from matplotlib.mathtext import MathTextParser
 
     formulas = qsym.catalog.values()
-    for tex in {p.tex for f in formulas for p in f.parameters} | {f.symbol for f in formulas}:
-        assert MathTextParser("path").parse(f"${tex}$").width > 0
+    letters = {p.tex for f in formulas for p in f.parameters} | {f.symbol for f in formulas}
+    chart = Chart("", "", "", " ".join(f"${letter}$" for letter in letters), [Curve("", [0, 1], [0, 1])])
+    assert MathTextParser("path").parse(draw(chart).axes[0].get_ylabel()).width > 0
 
 
 def test_the_density_lies_over_the_exact_law(cli):
@@ -47,9 +48,10 @@ def test_a_path_stays_within_the_room():
     assert qsym.plot.sample_path(queue, seed=1).axes[0].lines[0].get_ydata().max() == 5
 
 
-def test_the_error_falls_as_the_root_of_n():
-    errors = qsym.plot.approximation_error([1600, 6400], kappa=2).axes[0].lines[0].get_ydata()
-    assert errors[0] / errors[1] == pytest.approx(2, rel=0.1)
+def test_the_error_is_that_of_the_closed_forms():
+    blocking = qsym.plot.approximation_error([100, 400], kappa=2).axes[0].lines[2]
+    expected = abs(qsym.diffusion_blocking(400, 40, 0.95, 1, 1) / qsym.mmsm_blocking(400, 380, 40) - 1)
+    assert blocking.get_label() == "Blocking" and blocking.get_ydata()[1] == pytest.approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize("number", range(1, 6))

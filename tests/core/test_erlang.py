@@ -119,7 +119,7 @@ def test_many_loads_at_one_s(s):
         assert values[index] == pytest.approx(expected, rel=1e-12, abs=SMALLEST_NORMAL)
 
 
-@pytest.mark.parametrize("s", [0.001, 10.5, 999.5, 1000.5, 10**4 + 0.5, 10**6, 10**9 - 0.5])
+@pytest.mark.parametrize("s", [0.001, 10.5, 999.5, 19999.5, 20000.5, 10**6, 10**9 - 0.5])
 @pytest.mark.parametrize("deviations", [-20, -1, 0, 0.5, 6, None])
 def test_forty_digits_against_quadrature(s, deviations):
     a = 2 * s + 50 if deviations is None else max(s + deviations * math.sqrt(s), s / 3 + 0.1)
@@ -128,7 +128,9 @@ def test_forty_digits_against_quadrature(s, deviations):
         assert abs(value / loss_by_quadrature(s, a, 40) - 1) < 1e-40
 
 
-@pytest.mark.parametrize(("s", "a"), [(3000, 2990), (3000, 3000), (3000, 3100), (20000, 20001), (1500, 700)])
+@pytest.mark.parametrize(
+    ("s", "a"), [(30000, 29990), (30000, 30000), (30000, 30300), (20000, 20001), (1500, 700)]
+)
 def test_a_thousand_digits_against_exact_rationals(s, a):
     exact = qsym.erlang_b.exact(s, a)
     with mpmath.workdps(1030):
