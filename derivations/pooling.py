@@ -43,14 +43,10 @@ derivation.cite(
 derivation.let("p1", "a1 / (a1 + a2)")
 derivation.let("p2", "a2 / (a1 + a2)")
 derivation.step(
-    "servers_as_an_average",
-    "s1 + s2 = p1 * (s1 / p1) + (1 - p1) * (s2 / p2)",
-    note="Scale each group up to the whole load. The pooled servers are the average of the scaled ones.",
-)
-derivation.step(
     "first_line",
     "erlang_b(s1 + s2, a1 + a2) <= p1 * erlang_b(s1 / p1, a1 + a2) + p2 * erlang_b(s2 / p2, a1 + a2)",
     using=[("convexity", {"p": "p1", "x": "s1 / p1", "y": "s2 / p2", "a": "a1 + a2"})],
+    note="Scale each group up to the whole load. The pooled servers are the average of the scaled ones.",
 )
 derivation.step(
     "last_line",

@@ -20,12 +20,12 @@ derivation.step(
     "integrand",
     "limit(s * log(1 + x / sqrt(a)) - x * sqrt(a), a, oo) = c * x - x^2 / 2",
     where="x > 0",
-    note=r"Put $t = x/\sqrt{a}$ in Jagerman's integral. The logarithm of the integrand has a limit,",
+    note=r"Put $t = x/\sqrt{a}$ in Jagerman's integral. The logarithm of the integrand has a limit.",
 )
 derivation.step(
     "normal_integral",
     "sqrt(a) * integral(exp(c * x - x^2 / 2), x, 0, oo) = 1 / square_root_blocking(a, c)",
-    note="and integrating the limit gives the leading term of $1/B$.",
+    note="Integrating the limit gives the leading term of $1/B$.",
 )
 derivation.step("loss_term", "square_root_blocking(a, c) = phi(c) / (Phi(c) * sqrt(a))")
 derivation.asymptotic(

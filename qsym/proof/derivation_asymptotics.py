@@ -57,7 +57,7 @@ class AsymptoticStep(Step):
     def _find(self, earlier: Mapping[str, StepResult], timeout: float) -> Finding:
         name, target, side = self._approach()
         values, distances = self._scales(target, side)
-        span = f"{len(values)} scales of {name} from {_brief(values[0])} to {_brief(values[-1])}"
+        span = f"{len(values)} scales ({name} = {_brief(values[0])} to {_brief(values[-1])})"
         constants = []
         for case in self.cases:
             quotients = self._quotients(case, name, values)

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 import sympy
 
 from qsym.core.errors import QsymError
 from qsym.core.latex import escape, latex, prose, typeset
-from qsym.core.latex_conditions import SIGNS
-from qsym.core.latex_layout import Statement
+from qsym.core.latex_conditions import SIGNS, domain_items
+from qsym.core.latex_layout import Layout, Statement
 from qsym.core.latex_letters import name_tex
 from qsym.proof.builder import variable
 from qsym.proof.derivation_report import MATH, DerivationReport, StepResult, listed
@@ -18,6 +19,8 @@ from qsym.proof.derivation_statement import Definition, Phrase, Remark, phrase
 
 #: The text width of LaTeX's article class, in points; steps have no equation numbers.
 WIDTH = 335
+_SCIENTIFIC = re.compile(r"(?<![\w.])(-?\d+(?:\.\d+)?)e([-+]?\d+)\b")
+_QUEUE = re.compile(r"\b(?:[A-Z][A-Z0-9]?\*?/){2}\w+(?:/\w+)?")
 
 
 def report_latex(report: DerivationReport, *, heading: bool = True, define: bool = True) -> str:
@@ -26,20 +29,25 @@ def report_latex(report: DerivationReport, *, heading: bool = True, define: bool
     parts = [rf"\subsection*{{{text_tex(report.title)}}}"] if heading else []
     if opening := writer.opening():
         parts.append(rf"\noindent {opening}")
-    for entry in report._entries:
-        if isinstance(entry, Remark):
-            parts.append(rf"\medskip\noindent {text_tex(entry.text)}")
-        elif isinstance(entry, Definition):
-            parts.append(rf"\medskip\noindent Let {_inline(_abbreviation(entry))}.")
-        else:
-            parts.append(writer.step(entry))
+    for _, run in groupby(report._entries, key=type):
+        entries = list(run)
+        if definitions := [_abbreviation(entry) for entry in entries if isinstance(entry, Definition)]:
+            parts.append(rf"\medskip{{\raggedright\noindent Let {listed(definitions)}.\par}}")
+        parts += [
+            rf"\medskip\noindent {text_tex(entry.text)}" for entry in entries if isinstance(entry, Remark)
+        ]
+        parts += [writer.step(entry) for entry in entries if isinstance(entry, StepResult)]
     return "\n\n".join(parts)
 
 
 def text_tex(text: str) -> str:
     """A script's prose: what stands between dollar signs is LaTeX, and all else is escaped."""
-    parts = MATH.split(text)
+    parts = MATH.split(_QUEUE.sub(lambda name: name[0] if _is_math(name) else prose(name[0]), text))
     return "".join(f"${x}$" if i % 2 else escape(x.replace("\\$", "$")) for i, x in enumerate(parts))
+
+
+def _is_math(match: re.Match[str]) -> bool:
+    return any(part.start() < match.start() < part.end() for part in MATH.finditer(match.string))
 
 
 class _Writer:
@@ -58,18 +66,21 @@ class _Writer:
 
     def step(self, step: StepResult) -> str:
         wording = step._wording
-        label = rf"\medskip\noindent\textbf{{Step {self.numbers[step.name]}}}"
+        label = rf"\noindent\textbf{{Step {self.numbers[step.name]}}}"
         name = escape(step.name.replace("_", " "))
         lines = [rf"{label} (\emph{{{name}}}). {text_tex(step.note)}".rstrip()]
         own = [condition for condition in wording.where if condition not in wording.shared]
         if wording.claim is not None:
             lines.append(self._display(step, wording.claim, own))
         elif wording.prose:
-            lines.append(text_tex(wording.prose) + (f" Here {_condition_list(own)}." if own else ""))
+            lines.append(
+                text_tex(wording.prose) + (f" Here {_condition_list(own)}." if own else "") + r"\par"
+            )
         else:
             lines.append(rf"\texttt{{{escape(step.claim)}}}")
         # The ragged edge keeps a long counterexample or list of sizes inside the margin.
-        return "\n".join([*lines, rf"{{\small\raggedright\noindent {self._verdict(step)}\par}}"])
+        lines.append(rf"{{\small\raggedright\noindent {self._verdict(step)}\par}}")
+        return "\n".join([r"\medskip\begin{samepage}", *lines, r"\end{samepage}"])
 
     def _display(self, step: StepResult, claim: Phrase, conditions: Sequence[Phrase]) -> str:
         statement = _statement(claim, [link for condition in conditions for link in condition.links()])
@@ -92,27 +103,44 @@ class _Writer:
 
     def _verdict(self, step: StepResult) -> str:
         finding = step._finding
-        words = "False" if step.status == "refuted" else step.status.capitalize()
-        words = rf"\textbf{{{words}}}" if step.status == "refuted" else words
+        method = _method_tex(finding.method)
+        words = r"\textbf{False}" if step.status == "refuted" else step.status.capitalize()
         if step.counterexample:
             words += f" at {_point(step.counterexample)}"
         elif step.sizes is not None and step.status != "refuted":
             sizes = _sizes(step.sizes)
-            words += f" for {sizes or 'the case stated'}{' only' * (bool(sizes) and step.status == 'proved')}"
-        if finding.lemmas:
-            words = "Deduced" if finding.rests_on else words
-            words += f" from {self._steps(finding.lemmas)}"
+            if step.status == "proved":
+                words += f" for {sizes} only" if sizes else " for the case stated"
+            elif sizes:
+                words += f" for {sizes}"
         if finding.rests_on:
-            words += f", and so only supported, as it rests on {self._steps(finding.rests_on)}"
-        if finding.cited:
-            words = f"Cited from {escape(finding.cited)}. {words} here"
-        if not step.ok:
-            words = rf"\textbf{{Failed:}} the step expects to be {step.expected}. {words}"
-        return f"{words}: {prose(' '.join(finding.method.split()).removesuffix('.'))}."
+            sentence = f"Deduced from {self._steps(finding.lemmas)} by {method}. Only supported, as "
+            sentence += (
+                f"{self._steps(finding.rests_on)} {'are' if finding.rests_on[1:] else 'is'} not proved here."
+            )
+        elif finding.lemmas:
+            sentence = f"Proved from {self._steps(finding.lemmas)} by {method}."
+        elif finding.cited:
+            sentence = f"Cited from {escape(finding.cited)}. {words} here: {method}."
+        else:
+            sentence = f"{words}: {method}."
+        return (
+            sentence if step.ok else rf"\textbf{{Failed:}} the step expects to be {step.expected}. {sentence}"
+        )
 
     def _steps(self, names: Sequence[str]) -> str:
         numbers = [str(number) for number in sorted(self.numbers[name] for name in names)]
         return f"step{'s' * (len(numbers) > 1)}~{listed(numbers)}"
+
+
+def _method_tex(method: str) -> str:
+    def scientific(mantissa: str, exponent: str) -> str:
+        factor = {"1": "", "-1": "-"}.get(mantissa, rf"{mantissa} \times ")
+        return f"${factor}10^{{{int(exponent)}}}$"
+
+    parts = _SCIENTIFIC.split(" ".join(method.split()).removesuffix("."))
+    numbers = [*map(scientific, parts[1::3], parts[2::3]), ""]
+    return "".join(prose(words) + number for words, number in zip(parts[::3], numbers, strict=True))
 
 
 def _statement(claim: Phrase, conditions: Sequence[Any]) -> Statement:
@@ -122,16 +150,15 @@ def _statement(claim: Phrase, conditions: Sequence[Any]) -> Statement:
     return Statement([links[0].lhs, *(x.rhs for x in links)], [SIGNS[x.rel_op] for x in links], conditions)
 
 
-def _abbreviation(definition: Definition) -> Any:
-    return sympy.Eq(variable(definition.name), phrase(definition.value).built(), evaluate=False)
-
-
-def _inline(item: Any) -> str:
-    return f"${latex(item, inline=True)}$"
+def _abbreviation(definition: Definition) -> str:
+    equation = sympy.Eq(variable(definition.name), phrase(definition.value).built(), evaluate=False)
+    tex = latex(equation, inline=True)
+    return rf"$\displaystyle {tex}$" if r"\frac" in tex else f"${tex}$"
 
 
 def _condition_list(conditions: Sequence[Phrase]) -> str:
-    return ", ".join(_inline(_statement(condition, ())) for condition in conditions)
+    links = [link for condition in conditions for link in condition.links()]
+    return "; ".join(f"${item}$" for item in domain_items(links, Layout(Statement([], (), links)).printer))
 
 
 def _point(point: Mapping[str, Any]) -> str:

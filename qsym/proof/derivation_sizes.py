@@ -189,6 +189,8 @@ def _exact(value: Any) -> sympy.Expr:
 
 def _compare_digits(*pair: Any, digits: int) -> Finding:
     exact = [to_exact(value, "a value to compare") for value in pair]
+    if any(value.is_infinite for value in exact):
+        raise InputError("a value to compare is not finite.")
     left, right = (x if x.is_Rational else to_exact(value_to_digits(x, {}, digits)) for x in exact)
     if abs(left - right) * 10 ** check_digits(digits) <= max(abs(left), abs(right)):
         return Finding("supported", f"agreement to {digits} digits")

@@ -8,7 +8,11 @@ import pytest
 import sympy
 
 import qsym
-from qsym import Derivation, InputError
+from qsym import Derivation, InputError, Verdict
+from qsym.proof import worker
+from qsym.proof.job import Effort
+
+SUPPORTED = Verdict("supported", "sampling", "It held.", points=100)
 
 
 def new(where=""):
@@ -38,9 +42,10 @@ def test_a_step_passes_only_with_the_verdict_that_it_expects(claim, expect, stat
     assert ("FAILED" in str(report)) is not ok
 
 
-def test_a_proof_that_decays_to_supported_fails():
+def test_a_proof_that_decays_to_supported_fails(monkeypatch):
+    monkeypatch.setattr(worker, "run", lambda job: SUPPORTED)
     derivation = new()
-    derivation.step("convex", "diff(erlang_b(s, 1), s, 2) > 0", where="1 <= s <= 2")
+    derivation.step("square", "x^2 >= 0")
     step = last(derivation)
     assert (step.status, step.ok) == ("supported", False)
 
@@ -142,14 +147,18 @@ CONVEX = "2 * erlang_b((x + y) / 2, 1) <= erlang_b(x, 1) + erlang_b(y, 1)"
 AT_S = "2 * erlang_b(2 * s, 1) <= erlang_b(s, 1) + erlang_b(3 * s, 1)"
 
 
-def with_citation():
+@pytest.fixture
+def with_citation(monkeypatch):
+    """A derivation that cites convexity. The long search for a counterexample to it is left out."""
+    run = worker.run
+    monkeypatch.setattr(worker, "run", lambda job: SUPPORTED if job.effort is Effort.SEARCH else run(job))
     derivation = new()
     derivation.cite("convex", CONVEX, where="x > 1, y > 1", source="Jagers and van Doorn (1986)")
     return derivation
 
 
-def test_what_rests_on_a_citation_is_only_supported():
-    derivation = with_citation()
+def test_what_rests_on_a_citation_is_only_supported(with_citation):
+    derivation = with_citation
     derivation.step("next", AT_S, where="s > 1", using=[("convex", {"x": "s", "y": "3 * s"})])
     derivation.step("after", f"{AT_S} + 0 * s", where="s > 2", using=["next"])
     steps = derivation.run().steps
@@ -161,18 +170,32 @@ def test_what_rests_on_a_citation_is_only_supported():
     assert "Jagers and van Doorn" in steps[0].method
 
 
-def test_a_lemma_is_not_used_outside_its_conditions():
-    derivation = with_citation()
+def test_a_lemma_is_not_used_outside_its_conditions(with_citation):
+    derivation = with_citation
     derivation.step("next", AT_S, where="s > 0", using=[("convex", {"x": "s", "y": "3 * s"})])
     step = last(derivation)
     assert not step.ok
     assert "needs s > 1" in step.method
 
 
-def test_a_deduction_that_does_not_go_through_fails():
-    derivation = with_citation()
+def test_a_deduction_that_does_not_go_through_fails(with_citation):
+    derivation = with_citation
     derivation.step("next", AT_S, where="s > 1", using=[("convex", {"x": "s", "y": "5 * s"})])
-    assert not last(derivation).ok
+    assert not derivation.run(timeout=2).ok
+
+
+def test_a_deduction_does_not_hide_a_side_that_has_no_value(with_citation):
+    derivation = with_citation
+    claim = AT_S.replace("3 * s", "3 * s * (s - 2) / (s - 2)")
+    derivation.step("next", claim, where="s > 1", using=[("convex", {"x": "s", "y": "3 * s"})])
+    assert last(derivation).status == "undecided"
+
+
+def test_a_lemma_is_not_taken_at_a_value_that_does_not_exist():
+    derivation = new()
+    derivation.step("product", "x * y = 0", where="x = 0")
+    derivation.step("absurd", "t = 1", where="t = 0", using=[("product", {"x": "t", "y": "1 / t"})])
+    assert "1 / t to have a value" in last(derivation).method
 
 
 def test_nothing_is_deduced_from_a_false_citation():
