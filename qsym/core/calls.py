@@ -57,7 +57,7 @@ class FormulaCall(sympy.Function):
     def _eval_evalf(self, prec: int) -> sympy.Expr | None:
         if not all(arg.is_number for arg in self.args) or self.domain is not sympy.true:
             return None
-        return self.expanded()._eval_evalf(prec)
+        return sympy.Float(self.formula.evalf(*self.args, digits=prec // 3 + 1), precision=prec)
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return _rebuild_call, (self.formula, self.args)

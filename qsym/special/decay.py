@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
+import scipy
 import sympy
 from flint import arb
-import scipy
 
 from qsym.special.base import Doubles, SpecialFunction
 
