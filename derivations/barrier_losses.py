@@ -28,7 +28,11 @@ derivation.step(
     "barrier_density",
     "diffusion_barrier_density(beta, kappa, z, v) = diffusion_pdf(kappa, beta, kappa, z, v)",
 )
-derivation.step("barrier_density_form", familiar_form(diffusion_barrier_density))
+derivation.step(
+    "barrier_density_form",
+    familiar_form(diffusion_barrier_density),
+    note="This and the next two equate the forms that are evaluated with the familiar ones.",
+)
 derivation.step("loss_rate_form", familiar_form(diffusion_loss_rate))
 derivation.step("scaled_blocking_form", familiar_form(diffusion_scaled_blocking))
 derivation.step(

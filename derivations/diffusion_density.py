@@ -37,7 +37,11 @@ derivation.step(
 )
 
 derivation.remark("The density is a normal piece below 0, and an exponential piece up to the barrier.")
-derivation.step("density_form", familiar_form(diffusion_pdf))
+derivation.step(
+    "density_form",
+    familiar_form(diffusion_pdf),
+    note="The catalogue evaluates a rescaled form, which cannot overflow. It equals the familiar one.",
+)
 derivation.step(
     "no_flux",
     "diff(V * f, x) / 2 = m * f",
@@ -54,7 +58,8 @@ derivation.step(
 derivation.step(
     "normal_mass",
     "integral(phi((x + beta) / sqrt(z)), x, -oo, 0) = sqrt(z) * Phi(beta / sqrt(z))",
-    note=r"The pieces have the masses $1 - \alpha$ and $\alpha$, and so the density integrates to 1.",
+    note=r"These two integrals give the pieces the masses $1 - \alpha$ and $\alpha$, and so the"
+    " density has mass 1.",
 )
 derivation.step(
     "exponential_mass",
@@ -70,17 +75,17 @@ derivation.step(
 
 derivation.let("b", "beta / sqrt(z)")
 derivation.let("g", "phi(b) / (sqrt(z) * Phi(b))")
-derivation.let("h", "(beta / v) / (1 - exp(-kappa * beta / v))")
+derivation.let("k", "(beta / v) / (1 - exp(-kappa * beta / v))")
 derivation.remark(
-    "It remains to find the weight. Scaled to mass 1, the two pieces have the heights $g$ and $h$ at 0. The"
+    "It remains to find the weight. Scaled to mass 1, the two pieces have the heights $g$ and $k$ at 0. The"
     " density of the base diffusion is continuous, so that of the limit process jumps by the factor $p$."
 )
 derivation.step("jump", "diffusion_pdf(0, beta, kappa, z, v) = p * (1 - alpha) * g")
 derivation.step(
     "weight_from_continuity",
-    "alpha = p * g / (h + p * g)",
+    "alpha = p * g / (k + p * g)",
     where="beta != 0",
-    note="The equation $w h = p (1 - w) g$ for the weight $w$ is linear, and has this solution only.",
+    note="The equation $w k = p (1 - w) g$ for the weight $w$ is linear, and has this solution only.",
 )
 derivation.step(
     "weight_form",

@@ -201,7 +201,5 @@ def _cells_latex(item: Cells, refer: Refer) -> str:
 
 def _evidence_latex(item: Evidence, refer: Refer) -> str:
     if isinstance(item, Steps):
-        return (
-            f"step {refer(item.refuted)} refutes this, and step {refer(item.upheld)} upholds the correction"
-        )
+        return f"step {refer(item.refuted)} for the printed form, step {refer(item.upheld)} for the corrected"
     return _cells_latex(item, refer) if isinstance(item, Cells) else prose(str(item))
