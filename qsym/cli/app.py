@@ -2,6 +2,7 @@
 
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
@@ -36,6 +37,7 @@ qsym verify "erlang_c(s, a) >= erlang_b(s, a)" --where "a > 0, s > a"
 qsym latex halfin_whitt
 """
 BAD_INPUT = 2
+OWN_FAULT = 70
 INTERRUPTED = 130
 CLOSED_PIPE = 141
 
@@ -89,6 +91,8 @@ def run(arguments: Sequence[str]) -> int:
             warnings.showwarning = _show_warning
             _application(names)(list(arguments), prog_name="qsym")
     except SystemExit as stop:
+        if isinstance(stop.__context__, BrokenPipeError):  # Typer would exit with 1, which means "refuted"
+            raise stop.__context__ from None
         return int(stop.code or 0)
     except QsymError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -109,4 +113,10 @@ def main() -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the final flush fails again
         code = CLOSED_PIPE
+    except MemoryError:
+        print("error: there is not enough memory for that.", file=sys.stderr)
+        code = BAD_INPUT
+    except Exception:
+        traceback.print_exc()
+        code = OWN_FAULT
     sys.exit(code)

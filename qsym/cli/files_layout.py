@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from qsym.cli.files_cells import looks_numeric, marks_that_fit
@@ -22,6 +22,8 @@ NO_SEPARATOR = "\ud800"
 _HEAD_LENGTH = 500_000
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _OPENING_FENCE = re.compile(r"\A(\s*)```\w*(?=[\r\n])")
+_EMPTY_LAST_CELLS = re.compile(r"(?<![,;\t])[,;\t]+(?=[\r\n]|\Z)")
+_MISSING_VALUE = re.compile(r"nan|-?inf|n/?a|null|none|missing|[-?]+|#.+[!?]|#n/a", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand |sub)?totals?|totale|sum|summe|gesamt|average|overall", re.IGNORECASE)
 
 
@@ -53,6 +55,7 @@ class _Header:
     row: _Row
     found: dict[str, list[int]]
     titles: list[_Row]
+    is_unrecognised: bool = False
 
 
 def find_table(text: str, name: str, columns: Sequence[Column], options: FileOptions) -> Layout:
@@ -75,6 +78,12 @@ def find_table(text: str, name: str, columns: Sequence[Column], options: FileOpt
         first, count = header.titles[0], len(header.titles)
         rows = f"row {first.number}" if count == 1 else f"rows {first.number} to {header.titles[-1].number}"
         layout.notes.append(f"{name}: skipped {rows} above the table ({excerpt(' '.join(first.cells))}).")
+    if header.is_unrecognised:
+        layout.notes.append(
+            f"{name}: row {header.row.number} ({excerpt(headings[0])}) was read as the heading."
+        )
+    if header.separator == NO_SEPARATOR:
+        text = _EMPTY_LAST_CELLS.sub("", text)
     _read_body(text, name, header, layout)
     _set_aside_units(name, layout)
     _set_aside_totals(name, layout)
@@ -173,7 +182,7 @@ def _same_width_below(header: _Header, rows: list[_Row]) -> bool:
 
 
 def _sole_column(head: str, name: str, column: Column, options: FileOptions) -> _Header | None:
-    rows = _top_rows(head, NO_SEPARATOR)
+    rows = _top_rows(_EMPTY_LAST_CELLS.sub("", head), NO_SEPARATOR)
     for header in _above_numbers(rows, NO_SEPARATOR, [column], {column.name: "1"}):
         data = [row for row in rows if row.number > header.row.number]
         first = data[0].cells[0]
@@ -190,7 +199,12 @@ def _sole_column(head: str, name: str, column: Column, options: FileOptions) -> 
                     f"{name}, row {data[0].number}: {excerpt(first)} is ambiguous: one number or two "
                     f"columns? Give --decimal comma, or --column {column.name}=2."
                 )
-        return header
+        heading = header.row.cells[0].strip()
+        if _MISSING_VALUE.fullmatch(heading):
+            raise InputError(
+                f"{name}, row {header.row.number}, column 1: {excerpt(heading)} is not a number."
+            )
+        return replace(header, is_unrecognised=bool(heading))
     return None
 
 

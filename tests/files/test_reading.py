@@ -343,3 +343,14 @@ def test_grouped_numbers_read_back(values, marks):
     cells = (f"{value:,}".translate(str.maketrans(",.", marks)) for value in values)
     sheet = from_bytes(("y;x\n" + "".join(f"a;{cell}\n" for cell in cells)).encode(), ONE)
     assert list(map(Fraction, sheet.exact("x"))) == list(map(Fraction, values))
+
+
+def test_a_single_column_may_end_each_row_with_a_separator(read):
+    assert read("61.5,\n200.25,\n45,\n", SOLE).numbers("service").tolist() == [61.5, 200.25, 45]
+
+
+def test_the_first_value_of_a_single_column_is_never_lost_silently(read):
+    with pytest.raises(InputError, match="row 1, column 1: 'n/a' is not a number"):
+        read("n/a\n2\n3\n", SOLE)
+    with pytest.warns(UserWarning, match=r"row 1 \('about 61.5'\) was read as the heading"):
+        assert read("about 61.5\n2\n3\n", SOLE).numbers("service").tolist() == [2, 3]
