@@ -27,8 +27,9 @@ derivation.step(
 )
 derivation.step(
     "sample_without_one_call",
-    "sum(binomial(n - 1, m) * binomial(K - n, M - m), m, 0, M) = binomial(K - 1, M)",
-    where="integer(n), integer(K), integer(M), 1 <= n <= K, M >= 1",
+    "sum(binomial(n - 1, m) * binomial(r, M - m), m, 0, M) = binomial(n + r - 1, M)",
+    where="integer(n), integer(r), integer(M), n >= 1, r >= 0, M >= 0",
+    note="The other queues hold $r = K - n$ calls.",
 )
 derivation.step(
     "share_waiting",
@@ -77,6 +78,16 @@ derivation.computed(
     from_microstates,
     sizes=[{"N": (2, 3), "M": 2}, {"N": (3, 1), "M": 1}, {"N": (2, 1, 1), "M": 2}],
     formulas=["multiqueue_blocking", "multiqueue_mean_wait", "multiqueue_queue_wait"],
+)
+derivation.let("c1", "a1 * (1 - multiqueue_blocking(2, 3, a1, a2, M))")
+derivation.let("c2", "a2 * (1 - multiqueue_blocking(3, 2, a2, a1, M))")
+derivation.for_sizes(
+    "weighted_by_admitted_calls",
+    "(c1 + c2) * multiqueue_mean_wait(2, 3, a1, a2, M, mu)"
+    " = c1 * multiqueue_queue_wait(2, 3, a1, a2, M, mu) + c2 * multiqueue_queue_wait(3, 2, a2, a1, M, mu)",
+    sizes={"M": [2, 3]},
+    where="a1 > 0, a2 > 0, mu > 0",
+    note="The overall mean wait is the average of the queues' own, weighted by their carried loads $c_i$.",
 )
 
 if __name__ == "__main__":

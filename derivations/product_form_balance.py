@@ -135,7 +135,7 @@ derivation.computed(
     "balance_equations",
     "The weights (8) and (9) satisfy (4), (5) and (6) in every state, for all loads.",
     balance,
-    sizes=[{"N": (4,), "M": 2}, {"N": (2, 3), "M": 1}, {"N": (4, 3), "M": 3}, {"N": (2, 1, 2), "M": 2}],
+    sizes=[{"N": (4, 3), "M": 3}, {"N": (2, 3), "M": 1}, {"N": (4,), "M": 2}, {"N": (2, 1, 2), "M": 2}],
     formulas=["multiqueue_microstate_weight", "multiqueue_service_choice"],
 )
 derivation.computed(

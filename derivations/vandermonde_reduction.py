@@ -55,8 +55,8 @@ derivation.step(
     "hypergeometric_split",
     "multiqueue_microstate_weight(n1, n2, m1, a1, a2, M) = multiqueue_macrostate_weight(n1, n2, a1, a2, M)"
     " * binomial(n1, m1) * binomial(n2, M - m1) / binomial(n1 + n2, M)",
-    where=f"{whole('n1', 'n2', 'm1', 'M')}, M >= 1, n1 + n2 > M, m1 <= n1, m1 <= M, M - m1 <= n2, a1 > 0, a2"
-    " > 0",
+    where=f"{whole('n1', 'n2', 'm1')}, integer(M), M >= 1, n1 + n2 > M, m1 <= n1, m1 <= M, M - m1 <= n2, a1"
+    " > 0, a2 > 0",
     note="For two queues, (9) is (13) times a hypergeometric probability: the calls in service are a random"
     " sample of those present.",
 )

@@ -75,9 +75,13 @@ class _Queues:
         return self.formulas[name]
 
 
-@cache
 def formulas_for(count: int) -> dict[str, Formula]:
     """The formulas for ``count`` queues, by their catalogue names without ``multiqueue_``."""
+    return _two_queues if count == CATALOGUE_QUEUES else _declared_for(count)
+
+
+@cache
+def _declared_for(count: int) -> dict[str, Formula]:
     queues = _Queues(count)
     n, m, N, a = queues.n, queues.m, queues.N, queues.a
     microstate = [*queues.calls, *queues.in_service]
@@ -187,7 +191,7 @@ def formulas_for(count: int) -> dict[str, Formula]:
     return queues.formulas
 
 
-_two_queues = formulas_for(CATALOGUE_QUEUES)
+_two_queues = _declared_for(CATALOGUE_QUEUES)
 multiqueue_service_choice = _two_queues["service_choice"]
 multiqueue_microstate_weight = _two_queues["microstate_weight"]
 multiqueue_macrostate_weight = _two_queues["macrostate_weight"]

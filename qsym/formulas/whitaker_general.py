@@ -1,6 +1,5 @@
 """Whitaker's equations for any number of queues l. They are displayed, and formulas are built from them."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -126,7 +125,7 @@ def for_queues(expr: sympy.Basic, queues: int) -> Any:
 def _tex(expr: sympy.Basic) -> str:
     from qsym.core.latex import latex
 
-    return re.sub(r"\{(\w)\}_", r"\1_", latex(expr, inline=True))  # SymPy writes n[i] as {n}_{i}
+    return latex(expr, inline=True)
 
 
 def _text(expr: sympy.Basic) -> str:
@@ -143,9 +142,10 @@ class GeneralForm:
     summary: str
 
     def latex(self) -> str:
-        last_factor = P_empty if P_empty in sympy.Mul.make_args(self.right) else None
-        equation = f"{_tex(self.left)} = {_tex(self.right / (last_factor or 1))}"
-        equation += rf"\, {_tex(last_factor)}" if last_factor else ""
+        # P(0) goes first, outside any fraction, so that no sum or product seems to run on over it.
+        scaled = P_empty in sympy.Mul.make_args(self.right)
+        right = rf"{_tex(P_empty)}\, {_tex(self.right / P_empty)}" if scaled else _tex(self.right)
+        equation = f"{_tex(self.left)} = {right}"
         return equation if self.condition is sympy.true else rf"{equation}, \qquad {_tex(self.condition)}"
 
     def _repr_latex_(self) -> str:

@@ -1,5 +1,6 @@
 """The errors in Whitaker (1975) that qsym confirms."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -28,13 +29,8 @@ def _last_blocking_of_table() -> float:
     return float(Multiqueue([15, 15], [20, 23], 28).solve().blocking[1])
 
 
-def _wait_from_macrostates() -> float:
+def _macrostates_against_microstates() -> str:
     from qsym.formulas.whitaker import multiqueue_queue_wait
-
-    return float(multiqueue_queue_wait(2, 3, 1, 2, 2, 1))
-
-
-def _wait_from_microstates() -> float:
     from qsym.models.multiqueue.system import Multiqueue
 
     result = Multiqueue([1, 2], [2, 3], 2).solve(exact=True)
@@ -44,13 +40,16 @@ def _wait_from_microstates() -> float:
         for n2 in range(4)
         for m1 in range(max(0, 2 - n2), n1 + 1)
     )
-    return float(waiting / result.carried_load_by_queue[0])
+    same = multiqueue_queue_wait.exact(2, 3, 1, 2, 2, 1) == waiting / result.carried_load_by_queue[0]
+    return "exactly that from microstates" if same else "different"
 
 
-def _loss_with_variable_holding_times() -> float:
+def _loss_with_variable_holding_times() -> str:
+    from qsym.formulas.erlang import erlang_b
     from qsym.models.queue.system import Queue
 
-    return float(Queue(arrival="exp", service="h2:4", servers=18, load=10, waiting_room=0).solve().blocking)
+    blocking = Queue(arrival="exp", service="h2:4", servers=18, load=10, waiting_room=0).solve().blocking
+    return "equal to Erlang's" if math.isclose(blocking, erlang_b(18, 10), rel_tol=1e-10) else "different"
 
 
 def _designed(problem: tuple[Any, ...]) -> "MultiqueueDesign":
@@ -104,10 +103,10 @@ ERRATA = (
         evidence=(
             Computation(
                 "the mean delay of queue 1 from macrostates alone, at loads (1, 2), positions (2, 3) and 2 "
-                "servers, over the same from microstates,",
-                lambda: _wait_from_macrostates() / _wait_from_microstates(),
-                printed="out of reach",
-                corrected="1.000000",
+                "servers,",
+                _macrostates_against_microstates,
+                printed="undetermined",
+                corrected="exactly that from microstates",
             ),
         ),
     ),
@@ -138,8 +137,8 @@ ERRATA = (
             Computation(
                 "the blocking of 10 erlangs on 18 trunks, with four times the exponential's variance,",
                 _loss_with_variable_holding_times,
-                printed="above Erlang's 0.00714244",
-                corrected="0.00714244",
+                printed="greater",
+                corrected="equal to Erlang's",
             ),
         ),
     ),

@@ -19,7 +19,7 @@ def test_each_figure_passes_through_section_3_1_and_shows_its_property(number, l
     curves = {curve.label: curve for curve in figure(number).curves}
     assert curves[label].y[curves[label].x.index(x)] == pytest.approx(y, abs=1e-6)
     assert all(np.all(direction * np.diff(curve.y) > -1e-15) for curve in curves.values())
-    assert any(curve.bound for curve in curves.values())
+    assert any(curve.style == "guide" for curve in curves.values())
 
 
 def test_there_are_five_figures():
