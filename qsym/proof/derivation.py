@@ -63,7 +63,7 @@ class Derivation:
         that is not proved is reported as supported.
         """
         if isinstance(using, str) or (len(using) == 2 and isinstance(using[1], Mapping)):
-            using = [using]  # type: ignore[list-item]
+            using = [using]
         lemmas = tuple(self._lemma(name, lemma) for lemma in using)
         if lemmas and expect != "proved":
             raise InputError(f"step {name} uses lemmas, so it must expect to be proved from them.")

@@ -7,12 +7,13 @@ from typing import Any
 
 import sympy
 
+from qsym.core.calls import FormulaCall
 from qsym.core.errors import QsymError
 from qsym.core.latex import escape, latex, prose, typeset
 from qsym.core.latex_conditions import SIGNS, domain_items
-from qsym.core.latex_layout import Layout, Statement
+from qsym.core.latex_layout import Layout
 from qsym.core.latex_letters import name_tex
-from qsym.proof.builder import variable
+from qsym.core.latex_statements import Statement
 from qsym.proof.derivation_report import MATH, DerivationReport, StepResult, listed
 from qsym.proof.derivation_sizes import size_groups, value_text
 from qsym.proof.derivation_statement import Definition, Phrase, Remark, phrase
@@ -91,6 +92,8 @@ class _Writer:
             statement.sides, statement.signs = [*statement.sides, f"{order} {arrow}"], [*statement.signs, "+"]
         if step.status == "refuted":  # so that a false form is not copied for a true one
             statement.signs = [rf"\stackrel{{?}}{{{sign}}}" for sign in statement.signs]
+        elif len(statement.sides) == 2:
+            self.defined |= set(_defined_by(*statement.sides))
         fresh: set[Any] = set()
 
         def is_new(function: Any) -> bool:
@@ -150,9 +153,14 @@ def _statement(claim: Phrase, conditions: Sequence[Any]) -> Statement:
     return Statement([links[0].lhs, *(x.rhs for x in links)], [SIGNS[x.rel_op] for x in links], conditions)
 
 
+def _defined_by(*sides: Any) -> list[Any]:
+    """The formula whose own definition these two sides are, which then needs no repeating."""
+    calls = [side for side in sides if isinstance(side, FormulaCall) and side.args == side.formula.symbols]
+    return [call.formula for call in calls if call.formula.display in sides]
+
+
 def _abbreviation(definition: Definition) -> str:
-    equation = sympy.Eq(variable(definition.name), phrase(definition.value).built(), evaluate=False)
-    tex = latex(equation, inline=True)
+    tex = f"{name_tex(definition.name)} = {latex(phrase(definition.value).built(), inline=True)}"
     return rf"$\displaystyle {tex}$" if r"\frac" in tex else f"${tex}$"
 
 

@@ -18,7 +18,7 @@ from qsym.proof.derivation_statement import Phrase, phrase
 from qsym.proof.derivation_steps import Step, decide
 
 Case = Mapping[str, Any]
-Sizes = Mapping[str, Iterable[Any]] | Iterable[Case]
+Sizes = Mapping[str, Any] | Iterable[Case]
 
 _EXACT = "exact arithmetic"
 
