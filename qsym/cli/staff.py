@@ -150,8 +150,9 @@ def answer(numbers: dict[str, Any], laws: dict[str, str]) -> "Staffing":
     from qsym.models.staffing.search import staff
 
     staffing = (capacity if "servers" in numbers else staff)(**numbers, **laws)
-    is_short = numbers.get("interval", np.inf) < numbers.get("service_time", 1)
-    if np.any(is_short & (staffing.load > 0)):
+    problem = staffing._problem
+    interval = problem.given.get("interval", np.inf) * 1.0
+    if np.any((interval < problem.unit) & (problem.load > 0)):
         warnings.warn(
             "the interval is shorter than the service time. Times share one unit, so write minutes as 30min.",
             stacklevel=1,

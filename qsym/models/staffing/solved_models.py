@@ -68,8 +68,8 @@ class QueueModel(_PointModel):
         result = queue.solve() if self.kind is Kind.EXACT else queue.approximate()
         if result.blocking >= 1 and self.kind is not Kind.EXACT:
             raise DomainError(
-                f"the diffusion approximation fails at {servers:g} servers and {values['a']:.3g} erlangs, where it "
-                "blocks more than arrive. Simulate a queue that is so lightly loaded."
+                f"the diffusion fails at {servers:g} servers and {values['a']:.3g} erlangs, "
+                "where it blocks more than arrive. Simulate a queue that is so lightly loaded."
             )
         late = float(result.wait_tail(values["t"])) if "t" in values and room != 0 else 0.0
         return {
