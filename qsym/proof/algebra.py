@@ -111,8 +111,8 @@ class Algebra:
         """Record that ``atom`` to ``degree`` is ``power``, a polynomial in earlier atoms."""
         (variable,) = atom.variables
         self._relations.insert(0, (variable, degree, power))
-        if self.meanings[variable].free_symbols:
-            self.known.append(_Known((atom.top**degree - power, ZERO), atom.variables))
+        tier = 0 if self.meanings[variable].free_symbols else 2  # for a constant, its bounds mostly do
+        self.known.append(_Known((atom.top**degree - power, ZERO), atom.variables, tier))
 
     def reduced(self, value: Ratio) -> Ratio:
         """``value`` with powers of roots multiplied out, and lone roots moved out of the denominator."""
@@ -303,10 +303,18 @@ class Algebra:
             known for known in self.known if known.about is None and not self._are_symbols(known.variables)
         )
         is_indirect = not is_plain or any(tier or known.constraint[1] != ZERO for known in indirect)
-        for plain_only in [True] * is_plain + [False] * is_indirect:
+        attempts = [(self._relevant(value.variables, tier, True), 150)] if is_plain else []
+        if is_indirect:
+            relevant = self._relevant(value.variables, tier, False)
+            basic = value.variables.union(*(known.variables for known in relevant if known.about is None))
+            # Facts that bring in no new atom are tried by themselves first.
+            close = [
+                known for known in relevant if not known.tier or known.variables <= basic | self._symbols
+            ]
+            steps = 20 if is_plain and not tier else 150 + 100 * tier
+            attempts += [(close, steps), (relevant, steps)]
+        for relevant, steps in attempts:
             self.spend(1)
-            relevant = self._relevant(value.variables, tier, plain_only)
-            steps = 20 if is_plain and not plain_only and not tier else 150 + 100 * tier
             key = (value, signs, steps, tuple(map(id, relevant)))
             if key not in self._answers:
                 constraints = [*(known.constraint for known in relevant), *denial]

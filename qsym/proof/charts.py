@@ -98,6 +98,10 @@ def _inverted(f: Expr, target: Expr, x: Expr, provided: Context) -> Iterator[tup
         yield from _inverted(f.args[0], sympy.log(target), x, (*provided, compare(target, ">")))
     elif isinstance(f, sympy.log):
         yield from _inverted(f.args[0], sympy.exp(target), x, provided)
+    elif isinstance(f, sympy.sin | sympy.cos) and target in (0, 1, -1):
+        quarter_turns = (n for n in (0, 1, 2, -1, 3, -2, 4) if f.func(n * sympy.pi / 2) == target)
+        for n in quarter_turns:
+            yield from _inverted(f.args[0], n * sympy.pi / 2, x, provided)
     elif isinstance(f, sympy.Abs):
         for sign in (1, -1):
             yield from _inverted(f.args[0], sign * target, x, (*provided, compare(target, ">=")))

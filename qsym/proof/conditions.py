@@ -98,7 +98,9 @@ def _settled(condition: Condition) -> Condition:
     if not isinstance(condition, Compare):
         return condition
     sides = (condition.left, condition.right)
-    if any(side in INFINITIES for side in sides) and not any(isinstance(side, BINDERS) for side in sides):
+    if any(side in INFINITIES for side in sides) and all(
+        side in INFINITIES or not side.has(*INFINITIES, *BINDERS) for side in sides
+    ):
         left, right = (int(sympy.sign(side)) if side in INFINITIES else 0 for side in sides)
     elif all(side.is_Rational for side in sides):
         left, right = sides

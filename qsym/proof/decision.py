@@ -218,7 +218,7 @@ class _Decision:
                 else:
                     constant = with_closed_forms(self.prover, at(goal, values), ())
                     assert isinstance(constant, Compare)
-                    sides = exact_sides(goal, values) or values_of_sides(constant, {})
+                    sides = values_of_sides(constant, {})
         is_one_of_several = len(self.claim.goals) > 1
         return wording.refuted(self._named(values), sides, goal if is_one_of_several else None)
 

@@ -27,7 +27,7 @@ from qsym.proof.polynomials import NONZERO, ZERO, OutOfReach
 from qsym.proof.prover import OutOfTime, Prover
 from qsym.proof.refuter import Found, Refuter, Values
 from qsym.proof.sampling import spaces_of
-from qsym.proof.terms import INFINITIES, replaced
+from qsym.proof.terms import BINDERS, INFINITIES, replaced
 
 
 @dataclass(frozen=True)
@@ -136,9 +136,10 @@ def _certainly_fails(prover: Prover, guard: Guard) -> bool:
 
 
 def _seems_to_exist(condition: Exists) -> bool:
-    if isinstance(condition.value, sympy.Derivative) or condition.or_infinite:
+    if not isinstance(condition.value, BINDERS):
         return True  # evaluating the claim itself will tell
-    return bool(estimated(compare(condition.value, "<", sympy.oo), {}).holds)
+    options = [("<", sympy.oo), *(("=", end) for end in INFINITIES if condition.or_infinite)]
+    return any(estimated(compare(condition.value, *option), {}).holds for option in options)
 
 
 def sample_values(context: Context, about: Sequence[Condition], count: int) -> Iterator[Values]:

@@ -28,7 +28,13 @@ def apply(function: Any, *arguments: Any) -> Any:
     elif function in (sympy.factorial, sympy.gamma, sympy.loggamma):
         _check_factorial(arguments[0])
     elif function is sympy.binomial:
-        _check_binomial(*arguments)
+        top, bottom = arguments
+        _check_binomial(top, bottom)
+        # For these SymPy would give an infinity, or a quotient with poles that the coefficient does not have.
+        if (top.is_negative and not bottom.is_number) or (
+            bottom.is_number and not (bottom.is_Integer or top.is_number)
+        ):
+            return function(*arguments, evaluate=False)
     elif function in (sympy.uppergamma, sympy.lowergamma):
         if arguments[0].is_Rational and abs(arguments[0]) > MAX_EXPANSION:
             return function(*arguments, evaluate=False)

@@ -172,7 +172,13 @@ class GuardReader:
             return self._derivative(node)
         inner = [guard for argument in node.args for guard in self.guards(argument)]
         subject, needed = self._own(node)
-        return inner + [Guard(part, subject) for part in conjuncts(needed)]
+        inner += [Guard(part, subject) for part in conjuncts(needed)]
+        if node.head == "call" and not isinstance(node.value, str):
+            from qsym.formulas.catalog import catalog
+
+            if catalog.get(node.value.name) != node.value:  # the catalogue's own domains are tested
+                inner += guards_of(self.value(node))
+        return inner
 
     def _own(self, node: Node) -> tuple[str, Condition]:
         if is_condition(node) or node.head not in ("inv", "pow", "call", "apply"):

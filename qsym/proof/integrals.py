@@ -4,11 +4,21 @@ from functools import partial
 
 import sympy
 
-from qsym.proof.conditions import Context, compare
+from qsym.proof.conditions import Compare, Context, all_of, compare
 from qsym.proof.guards import continuity, guards_of, smoothness
 from qsym.proof.normal_form import NormalForm
-from qsym.proof.polynomials import ONE, OutOfReach, Ratio, coefficients_in, degree_in, factored, variables_of
+from qsym.proof.polynomials import (
+    NONZERO,
+    ONE,
+    OutOfReach,
+    Ratio,
+    coefficients_in,
+    degree_in,
+    factored,
+    variables_of,
+)
 from qsym.proof.ranges import Range, finite_sum, first_success
+from qsym.proof.regions import solutions
 from qsym.proof.telescoping import reduce_integrand
 from qsym.proof.terms import BINDERS, INFINITIES, Expr, derivative, parts_of, replaced
 from qsym.special.base import SpecialFunction
@@ -32,7 +42,7 @@ class Integration(Range):
         if self.prover.proves(compare(self.low, ">", self.high), self.context):
             return -self.part(self.body, self.high, self.low)
         self.require(self.high, ">", self.low)
-        if (border := self.border()) is not None:
+        if (border := self._cut()) is not None:
             self.require(border, ">", self.low)
             self.require(self.high, ">", border)
             return finite_sum(
@@ -42,7 +52,11 @@ class Integration(Range):
             partial(self._by_antiderivative, hint)
             for hint in self.prover.hints.antiderivatives_in(self.index)
         ]
-        own = [lambda: self._by_antiderivative(self._antiderivative(self.body)), self._divergent]
+        own = [
+            lambda: self._by_antiderivative(self._antiderivative(self.body)),
+            self._as_beta,
+            self._divergent,
+        ]
         borrowed = [lambda: self._by_antiderivative(self._from_sympy())] * self.prover.is_patient
         return first_success([*hinted, *own, *borrowed])
 
@@ -59,7 +73,7 @@ class Integration(Range):
             return True
         if all(self.prover.passes(guard, self.inside) for guard in guards):
             return self.tail_test(self.low, 1) == 0 and self.tail_test(self.high, -1) == 0
-        border = self.border()
+        border = self._cut()
         if border is None or not all(
             self.prover.proves(compare(a, "<", b), self.context)
             for a, b in ((self.low, border), (border, self.high))
@@ -70,6 +84,17 @@ class Integration(Range):
             for ends in ((self.low, border), (border, self.high))
         )
         return all(Integration(self.prover, part, self.context, self.wishes).converges() for part in parts)
+
+    def _cut(self) -> Expr | None:
+        """A place to cut the range: where a case changes, or a divisor inside the range vanishes."""
+        for guard in guards_of(self.body):
+            condition = guard.condition
+            if isinstance(condition, Compare) and condition.signs == NONZERO:
+                for x, pole, slope in solutions(compare(condition.gap, "=")):
+                    is_inside = all_of([compare(pole, ">", self.low), compare(pole, "<", self.high)])
+                    if x == self.index and slope.is_Rational and self.prover.proves(is_inside, self.context):
+                        return pole
+        return self.border()
 
     def in_terms_of(self, other: Expr, stand_in: Expr) -> Expr:
         """This integral as a multiple of ``other``, whose value is ``stand_in``, after a linear change of variable."""
@@ -112,6 +137,36 @@ class Integration(Range):
         )
         self.prover.note("antiderivative")
         return value
+
+    def _as_beta(self) -> Expr:
+        """A multiple of (x - low)^p·(high - x)^q."""
+        if self.low in INFINITIES or self.high in INFINITIES:
+            raise OutOfReach
+        x, distances = self.index, (self.index - self.low, self.high - self.index)
+
+        def free_of_x(f: Expr, place: Expr) -> Expr:
+            return self.at(
+                place, self.in_form(self.inside, lambda form: form.express(form.reduced(form.convert(f))))
+            )
+
+        slope = derivative(self.body, x) / self.body
+        p, q = free_of_x(slope * distances[0], self.low), free_of_x(-slope * distances[1], self.high)
+        for power in (p, q):
+            self.require_value(power, self.context)
+            self.require(power, ">", sympy.S.NegativeOne)
+        shape = distances[0] ** p * distances[1] ** q
+        weight = free_of_x(self.body / shape, (self.low + self.high) / 2)
+        self.require_value(weight, self.context)
+        if not self.prover.proves(compare(self.body, "=", weight * shape), self.inside):
+            raise OutOfReach
+        self.prover.cite("Euler's beta integral, DLMF 5.12.1")
+        return (
+            weight
+            * (self.high - self.low) ** (p + q + 1)
+            * sympy.gamma(p + 1)
+            * sympy.gamma(q + 1)
+            / sympy.gamma(p + q + 2)
+        )
 
     def _divergent(self) -> Expr:
         self.require_all((*guards_of(self.body), *continuity(self.body, self.index)), self.inside)

@@ -161,6 +161,12 @@ class _Expansion(SeriesRing):
             for truth, reading in ((True, condition), (False, negated(condition))):
                 if self.form.shows(reading):
                     return truth
+        if (
+            isinstance(condition, Whole)
+            and self.sign(self.split(self.of(condition.value))[2])
+            and not self.trend(self.of(condition.value))
+        ):
+            return not condition.is_whole  # it tends to a number that it never equals
         if not isinstance(condition, Compare):
             raise OutOfReach
         return bool(sign_of(self.sign(self.of(condition.gap))) & condition.signs)

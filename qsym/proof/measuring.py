@@ -15,7 +15,7 @@ from qsym.proof.conditions import Compare, Condition, Context, at, expressions, 
 from qsym.proof.guards import sides_of
 from qsym.proof.limits import NO_LIMIT, is_sequence
 from qsym.proof.points import Point, Value, decided_at, is_known, signs_of, value_at
-from qsym.proof.polynomials import ZERO, OutOfReach, within
+from qsym.proof.polynomials import NEGATIVE, POSITIVE, ZERO, OutOfReach, within
 from qsym.proof.prover import Prover
 from qsym.proof.regions import is_finite_comparison
 from qsym.proof.terms import BINDERS, INFINITIES, Expr, fresh
@@ -25,6 +25,7 @@ from qsym.special.balls import working_precision
 FEWEST_DIGITS = 30
 FEWEST_ESTIMATED_DIGITS = 2
 EXACT = 10**9
+_TIE_STEPS = 400
 
 
 @dataclass(frozen=True)
@@ -70,9 +71,15 @@ def certainly(prover: Prover, condition: Condition, values: dict[Expr, Expr]) ->
         constant = with_closed_forms(prover, at(condition, values), ())
         if not needs_calculus(constant) and (truth := decided_at(constant, {})) is not None:
             return truth
+        # Ties are mostly exact, and an equation is the quickest thing to prove.
+        if isinstance(constant, Compare):
+            with prover.at_most(_TIE_STEPS):
+                if prover.proves(Compare(constant.left, ZERO, constant.right), ()):
+                    return bool(constant.signs & ZERO)
         for truth, reading in ((True, constant), (False, negated(constant))):
-            if prover.proves(reading, ()):
-                return truth
+            with prover.at_most(_TIE_STEPS):
+                if prover.proves(reading, ()):
+                    return truth
     return None
 
 
@@ -128,6 +135,15 @@ def estimated(condition: Condition, point: Point) -> Reading:
             for side in sides
         ]
     try:
+        if sides[1] in INFINITIES and sides[0] not in INFINITIES:
+            with working_precision(64):
+                is_finite = is_known(value_at(sides[0], point, certified=False))
+            sign = NEGATIVE if sides[1] > 0 else POSITIVE
+            return (
+                Reading(bool(sign & condition.signs), FEWEST_ESTIMATED_DIGITS, None, True)
+                if is_finite
+                else UNREADABLE
+            )
         reading = read_at(Compare(sides[0], condition.signs, sides[1]), point, (64,), certified=False)
     except DomainError:
         return UNREADABLE

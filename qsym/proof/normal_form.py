@@ -170,6 +170,15 @@ class NormalForm(Algebra):
             raise _Restart
         return offset - chosen
 
+    def is_chosen(self, key: Any) -> bool:
+        return key in self._choices
+
+    def choose(self, key: Any) -> None:
+        """Convert everything again, with ``is_chosen(key)`` true from the start."""
+        if key not in self._choices:
+            self._choices[key] = True
+            raise _Restart
+
     def _cases(self, expression: Expr) -> Ratio:
         cases = [(value, from_sympy(test)) for value, test in cases_of(expression)]
         if not isinstance(expression, sympy.Piecewise):  # at a tie, either choice will do

@@ -53,6 +53,7 @@ from qsym.proof.regions import is_finite_comparison, solutions
 from qsym.proof.sampling import is_plausible
 from qsym.proof.sums import Summation
 from qsym.proof.terms import BINDERS, INFINITIES, Expr, plain_name, replaced
+from qsym.special.base import SpecialFunction
 
 MAX_CASE_DEPTH = 9
 MAX_NESTED_FORMS = 14
@@ -107,6 +108,17 @@ class Prover:
         self._fuel -= steps
         if self._fuel < 0 or time.monotonic() > self._deadline:
             raise OutOfTime
+
+    @contextmanager
+    def at_most(self, steps: int) -> Iterator[None]:
+        """A side question, which is dropped if it takes more than ``steps``."""
+        saved = max(0, self._fuel - steps)
+        self._fuel -= saved
+        try:
+            with suppress(OutOfTime):
+                yield
+        finally:
+            self._fuel += saved
 
     def note(self, method: str) -> None:
         self.trail.append(("method", method))
@@ -167,9 +179,7 @@ class Prover:
                 continue
             others = tuple(condition for condition in context if condition is not equation)
             for x, value, slope in solutions(equation):
-                if slope.is_Rational or (
-                    slope.is_rational_function() and self.proves(compare(slope, "!="), others)
-                ):
+                if slope.is_Rational or self.proves(compare(slope, "!="), others):
                     with suppress(OutOfReach):
                         return at(goal, {x: value}), conjuncts(at(AllOf(others), {x: value}))
         return None
@@ -206,7 +216,9 @@ class Prover:
         is_plain = all(
             form.meanings[i].is_Symbol for known in form.known for i in known.variables | gap.variables
         )
-        for tier in TIERS[: 1 if is_plain else 2 if goal.signs == ZERO or form.wishes else None]:
+        for tier in TIERS[
+            : 1 if is_plain else 2 if (goal.signs == ZERO and symbols_of(goal)) or form.wishes else None
+        ]:
             if form.holds(gap, goal.signs, tier):
                 return True
             if not is_plausible(goal, form.context):
@@ -241,7 +253,15 @@ class Prover:
             and self._range(goal.value, context, []).converges()
         ):
             return True
+        wished = len(wishes)
         value = self.closed_form(goal.value, context, wishes)
+        if (
+            value is None
+            and len(wishes) > wished
+            and goal.value.has(SpecialFunction, sympy.Piecewise)
+            and self._open_wishes(wishes[wished:], context, goal.value.free_symbols)
+        ):
+            return False  # each case will have a closed form, which the goal needs anyway
         if value is not None:
             return value is not NO_LIMIT and (goal.or_infinite or value not in INFINITIES)
         return (

@@ -93,7 +93,10 @@ class Range:
         ):
             return None
         borders: list[Expr] = []
+        wished = len(self.wishes)
         self.body = self.in_form(self.inside, lambda form: form.express(form.convert(self.body)), borders)
+        if len(self.wishes) > wished and self.body.has(sympy.Piecewise):
+            raise OutOfReach  # the cases that depend on parameters come first
         for border in borders:
             slope = border.diff(self.index)
             if not slope.has(self.index) and self.prover.proves(compare(slope, "!="), self.context):

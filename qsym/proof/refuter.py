@@ -33,7 +33,7 @@ from qsym.proof.measuring import (
     with_closed_forms,
 )
 from qsym.proof.points import Point
-from qsym.proof.polynomials import NONZERO, ZERO, OutOfReach
+from qsym.proof.polynomials import NEGATIVE, NONZERO, POSITIVE, ZERO, OutOfReach
 from qsym.proof.prover import OutOfTime, Prover
 from qsym.proof.regions import is_finite_comparison
 from qsym.proof.sampling import Space, spaces_of
@@ -112,7 +112,7 @@ class Refuter:
             return
         for space in self._spaces:
             self._visit(space, space.points(80))
-        self._aim()
+        self._aim(self._failures(NONZERO))
         for space in self._spaces:
             starts = [*islice(space.points(60), 0, 9, 4), *islice(space.drawn_points(20), 1)]
             for start in starts[: 1 if len(space.symbols) == 1 else 4 if len(space.symbols) < 4 else 2]:
@@ -120,26 +120,28 @@ class Refuter:
             self._visit(space, space.drawn_points(_DRAWS // len(self._spaces)))
             for point in starts[:3]:
                 if self._read(space, point).holds is None and not self.is_late():
-                    self._judge(space, point, self._precise_reading(space, point))
+                    if (reading := self._precise_reading(space, point)).holds is False:
+                        self._judge(space, point, reading)
+        # Last, as their solutions are often irrational and so not the simplest.
+        landmarks = (part for space in self._spaces[:1] for part in space.landmarks[:12])
+        self._aim(
+            [*self._failures(ZERO), *(compare(part, "=") for part in landmarks if sympy.count_ops(part) < 12)]
+        )
 
-    def _aim(self) -> None:
-        """Solve for failure, and for the zeros of inner parts, where the domain and the goal allow it."""
-        if not (isinstance(self.goal, Compare) and is_finite_comparison(self.goal)):
-            targets = [negated(self.goal)]
-        else:
-            denial = negated(self.goal)
-            assert isinstance(denial, Compare)
-            targets = [
-                Compare(denial.left, sign, denial.right)
-                for sign in (1, 2, 4)
-                if sign & denial.signs and denial.signs != NONZERO
-            ]
-            targets += [
-                compare(part, "=")
-                for space in self._spaces[:1]
-                for part in space.landmarks[:12]
-                if sympy.count_ops(part) < 12
-            ]
+    def _failures(self, signs: int) -> list[Condition]:
+        """The ways for the goal to fail with a gap of one of ``signs``."""
+        goal = self.goal
+        if not (isinstance(goal, Compare) and is_finite_comparison(goal)):
+            return [negated(goal)] if signs == NONZERO else []
+        failing = (sign for sign in (NEGATIVE, ZERO, POSITIVE) if sign & signs & ~goal.signs)
+        return [
+            Compare(goal.left, sign, goal.right)
+            for sign in failing
+            if goal.signs != ZERO or goal.gap.is_rational_function()
+        ]
+
+    def _aim(self, targets: list[Condition]) -> None:
+        """Visit the part of the domain where each target holds, if that can be solved for."""
         for target in targets:
             self._ties_asked = min(self._ties_asked, _MOST_TIES_ASKED - 2)
             if self.is_late():
@@ -176,8 +178,9 @@ class Refuter:
         axis = space.axis(x, middle[1])
         for _ in range(400):
             with working_precision(128):
-                if max(left[0].mid(), right[0].mid()) < middle[0] * 1.05 or self.is_late():
-                    break  # the dip has levelled off above 0
+                has_levelled_off = max(left[0].mid(), right[0].mid()) < middle[0] * 1.05
+            if has_levelled_off or self.is_late():
+                break
             centre = middle[1][x]
             far = max(left[1][x], right[1][x], key=lambda value: abs(value - centre))
             inner = sorted(centre + (far - centre) * fmpq(n, 20) for n in (7, 9))
@@ -190,6 +193,10 @@ class Refuter:
                 )
             else:
                 left, right = (left, (margin, place)) if far > centre else ((margin, place), right)
+        with working_precision(128):
+            touches_zero = abs(middle[0]) * 10**60 < abs(trio[1][0]) and not has_levelled_off
+        if touches_zero and isinstance(self.goal, Compare) and not self.goal.signs & ZERO:
+            self.evidence.suspect = space.chart.exact(middle[1])
         return middle
 
     def _look_for_crossing(self, space: Space, x: Expr, line: Sequence[tuple[arb, Point]]) -> None:
@@ -315,7 +322,9 @@ class Refuter:
 
 
 def _height(value: fmpq) -> tuple[int, int, bool]:
-    return int(abs(value.p) + 2 * value.q), int(value.q), value < 0
+    """Fewer significant digits are simpler, and then smaller numbers."""
+    digits = sum(len(str(abs(part)).rstrip("0")) for part in (value.p, value.q))
+    return max(2, digits), int(abs(value.p) + 2 * value.q), value < 0
 
 
 def _simplified(space: Space, x: Expr, point: Point, fails: Callable[[Point], bool]) -> Point:

@@ -6,7 +6,7 @@ Draws are seeded, so that a claim always meets the same points.
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import chain, islice
 from random import Random
 
 import sympy
@@ -225,6 +225,14 @@ class Space:
         """Points with small numerators and denominators, the simplest first."""
         return self._distinct(self._point(None, 1 + attempt // 2) for attempt in range(tries))
 
+    def _edge_points(self, starts: Sequence[Point]) -> Iterator[Point]:
+        """One variable at a time moved to an end of its range, or to 0."""
+        for start in starts[-1:]:
+            for x in self.symbols:
+                axis = self.axis(x, start)
+                edges = [end for end in (axis.low, axis.high, fmpq(0), fmpq(-1)) if end is not None]
+                yield from ({**start, x: end} for end in axis.admitted(edges))
+
     def drawn_points(self, tries: int) -> Iterator[Point]:
         scales = (0, 0, 1, 1, 2, 2, 3, 4, 6, 8, -2, -6)
         return self._distinct(self._point(self._random.choice(scales), 30) for _ in range(tries))
@@ -264,7 +272,8 @@ class Space:
 
     def points(self, tries: int) -> Iterator[Point]:
         """Simple points, and then whatever else is needed to find some."""
-        yield from self.simple_points(tries // 2)
+        simple = list(self.simple_points(tries // 2))
+        yield from self._distinct(chain(simple[:2], self._edge_points(simple[:2]), simple[2:]))
         yield from self.cell_points()
         yield from self.drawn_points(tries // 2)
 

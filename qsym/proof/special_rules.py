@@ -81,6 +81,14 @@ def reciprocal_gamma(form: "NormalForm", x: Ratio) -> Ratio:
     is_whole = form.is_integer(x)
     if is_whole and form.holds(x, NONPOSITIVE):
         return Ratio.of(0)
+    if x.bottom.is_one() and x.number is None:
+        constant = Ratio.of(x.top.subs(dict.fromkeys(x.variables, 0)))
+        if (constant * 2).whole_number is not None and constant.whole_number is None:
+            form.choose(("duplication", form.express((x - constant) * 2)))
+        elif form.is_chosen(("duplication", form.express(x - constant))):
+            form.used.append("Legendre's duplication formula, DLMF 5.5.5")
+            halves = reciprocal_gamma(form, x / 2) * reciprocal_gamma(form, (x + 1) / 2)
+            return halves * form.convert(sympy.sqrt(sympy.pi)) * form.power(Ratio.of(2), -x + 1)
     steps = -form.shift(ReciprocalGamma, x, (), max)
     highest = form.reduced(x + steps)
     value, is_new = form.atom((ReciprocalGamma, highest), form.call(ReciprocalGamma, highest))

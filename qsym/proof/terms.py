@@ -99,7 +99,10 @@ def _replaced(expression: Expr, values: Mapping[Expr, Expr]) -> Expr:
         raise OutOfReach
     if isinstance(expression, sympy.Piecewise):
         return _replaced_cases(expression, values)
-    return apply(expression.func, *(_replaced(argument, values) for argument in expression.args))
+    arguments = [_replaced(argument, values) for argument in expression.args]
+    if isinstance(expression, sympy.Expr) and any(argument is sympy.zoo for argument in arguments):
+        return sympy.nan  # or 1/(1/0) would come out as 0
+    return apply(expression.func, *arguments)
 
 
 def _replaced_cases(cases: Expr, values: Mapping[Expr, Expr]) -> Expr:

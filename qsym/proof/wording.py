@@ -61,7 +61,7 @@ def supported(evidence: Evidence, open_guard: Guard | None) -> Verdict:
     ]
     reason = (
         f"It held at all {evidence.points:,} points tried, with {_listed(ranges)},"
-        if evidence.points > 1
+        if evidence.points > 1 and ranges
         else "It held"
     )
     reason += " with certainty at each." if digits is None else f" to at least {digits} digits."
