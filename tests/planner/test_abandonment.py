@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 import qsym
+from qsym.special.patience import DelayedAnswer, DelayedWait, EmptyQueueShare
 
 MEASURES = (qsym.erlang_a_delay, qsym.erlang_a_abandon, qsym.erlang_a_occupancy)
 
@@ -87,6 +88,13 @@ def test_exact_values():
     assert qsym.erlang_a_service_level.exact(3, 0, "1/7", 1, 1) == 1
     unexpanded = qsym.erlang_a_abandon.exact(3, 2, "2/7")
     assert float(unexpanded) == pytest.approx(qsym.erlang_a_abandon(3, 2, 2 / 7), rel=1e-13)
+
+
+@pytest.mark.parametrize("point", [("7/2", 2, "3/5", "4/5"), (2, 9, "5/3", "1/4"), (5, 3, 0, 2)])
+def test_kernels_agree_with_the_definitions_that_proofs_use(point):
+    *state, t = map(sympy.Rational, point)
+    for call in (EmptyQueueShare(*state), DelayedWait(*state), DelayedAnswer(*state, t)):
+        assert abs(call.evalf(35) / call.definition().evalf(35) - 1) < 1e-30
 
 
 def test_without_abandonment_overload_is_refused():
