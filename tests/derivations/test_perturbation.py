@@ -1,7 +1,9 @@
 """No formula goes unchecked: whichever is made wrong, and in whichever way, some true step fails."""
 
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import cache
+from multiprocessing import get_context
 from unittest import mock
 
 import pytest
@@ -66,9 +68,32 @@ def unnoticed(name, steps):
     return missed
 
 
+def unnoticed_by_scripts(name):
+    return unnoticed(name, shipped_steps())
+
+
+def unnoticed_by_claim(name, claim):
+    derivation = qsym.Derivation("weak", "A weak check", where="0 < a < s, mu > 0")
+    derivation.step("only", claim)
+    return unnoticed(name, true_steps([derivation]))
+
+
+def values_during_and_after_a_slip():
+    with misprinted("erlang_b", lambda value: 2 * value):
+        during = [qsym.erlang_b(2, 1), qsym.separate_blocking(2, 1, 2, 1)]
+    return [*during, qsym.erlang_b(2, 1), qsym.separate_blocking(2, 1, 2, 1)]
+
+
+@pytest.fixture(scope="module")
+def apart():
+    """Calls a function in another process, so that no wrong formula can linger in a cache of this one."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        yield lambda *call: pool.submit(*call).result()
+
+
 @pytest.mark.parametrize("name", list(qsym.catalog))
-def test_every_slip_in_a_formula_is_noticed(name):
-    assert unnoticed(name, shipped_steps()) == [], f"add a step that fixes the value of {name}"
+def test_every_slip_in_a_formula_is_noticed(apart, name):
+    assert apart(unnoticed_by_scripts, name) == [], f"add a step that fixes the value of {name}"
 
 
 @pytest.mark.parametrize(
@@ -90,14 +115,10 @@ def test_every_slip_in_a_formula_is_noticed(name):
         ),
     ],
 )
-def test_weak_steps_do_not_count(name, claim, missed):
-    derivation = qsym.Derivation("weak", "A weak check", where="0 < a < s, mu > 0")
-    derivation.step("only", claim)
+def test_weak_steps_do_not_count(apart, name, claim, missed):
     everything = list(slips(qsym.catalog[name]))
-    assert unnoticed(name, true_steps([derivation])) == (everything if missed is None else missed)
+    assert apart(unnoticed_by_claim, name, claim) == (everything if missed is None else missed)
 
 
-def test_a_slip_reaches_numbers_and_is_undone():
-    with misprinted("erlang_b", lambda value: 2 * value):
-        assert (qsym.erlang_b(2, 1), qsym.separate_blocking(2, 1, 2, 1)) == pytest.approx((0.4, 0.4))
-    assert (qsym.erlang_b(2, 1), qsym.separate_blocking(2, 1, 2, 1)) == pytest.approx((0.2, 0.2))
+def test_a_slip_reaches_numbers_and_is_undone(apart):
+    assert apart(values_during_and_after_a_slip) == pytest.approx([0.4, 0.4, 0.2, 0.2])
