@@ -18,10 +18,12 @@ qsym latex "erlang_c(s, a) >= erlang_b(s, a)" --environment equation
 qsym latex diffusion_pdf --standalone > density.tex
 qsym latex diffusion_pdf --bibtex
 """
-CONTEXT_SETTINGS = {"ignore_unknown_options": True}  # an expression may start with a minus sign
+# An expression may start with a minus sign, and -rho must not be taken for the options -r, -h and -o.
+CONTEXT_SETTINGS = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
 
 
 def command(
+    context: typer.Context,
     expression: Annotated[
         str | None, typer.Argument(help="A formula's name, an expression or a relation.")
     ] = None,
@@ -54,6 +56,9 @@ def command(
     from qsym.core.latex import latex, sources_of
     from qsym.publish.handbook_sources import all_sources
 
+    if "-h" in (expression, *(values or ())):
+        print(context.get_help())
+        return
     at_most_one(exact=exact, digits=digits)
     at_most_one(bibtex=bibtex, standalone=standalone)
     for word in (expression or "", *(values or ())):

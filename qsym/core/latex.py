@@ -27,6 +27,7 @@ __all__ = ["display", "escape", "latex", "notebook_latex", "prose"]
 ENVIRONMENTS = ("equation", "equation*", "displaymath")
 MAX_PARTS = 20_000
 SMALLEST_WIDTH = 150
+_LINES_ON_A_PAGE = 12  # of tall mathematics
 
 
 def latex(
@@ -83,13 +84,18 @@ def notebook_latex(obj: Any) -> str:
 def typeset(statement: Statement, room: float, *, inline: bool = False, define: Any = True) -> str:
     try:
         _check_size(statement.expressions)
-        layout = Layout(statement, room, define)
-        return layout.inline() if inline else layout.block()
+        with sympy.evaluate(True):  # the caller may have turned arithmetic off
+            layout = Layout(statement, room, define)
+            return layout.inline() if inline else layout.block()
     except RecursionError:
         raise LimitError("The expression is nested too deeply to typeset.") from None
 
 
 def in_environment(tex: str, environment: str) -> str:
+    lines = tex.splitlines()[1:-1] if tex.startswith(r"\begin{aligned}") else []
+    if len(lines) > _LINES_ON_A_PAGE and environment != "equation":  # only align can run over a page
+        opening, closing = r"\begingroup\allowdisplaybreaks\begin{align*}", r"\end{align*}\endgroup"
+        return "\n".join([opening, *lines, closing])
     return f"\\begin{{{environment}}}\n{tex}\n\\end{{{environment}}}"
 
 

@@ -18,7 +18,8 @@ from qsym.core.latex_letters import (
     variable_letters,
 )
 from qsym.core.latex_order import as_quotient, common_factor
-from qsym.core.latex_printer import Level, Printer, bracketed, is_tall
+from qsym.core.latex_pieces import Level, bracketed, is_tall
+from qsym.core.latex_printer import Printer
 from qsym.core.latex_statements import Statement
 from qsym.core.latex_width import width
 
@@ -162,7 +163,8 @@ class Layout:
             parts = [self._chunks(printer, part, room - 30) for part in side.args]
             for part, chunks in zip(side.args, parts, strict=True):
                 if isinstance(part, sympy.And | sympy.Or):
-                    chunks[0], chunks[-1] = "(" + chunks[0], chunks[-1] + ")" if len(chunks) > 1 else ""
+                    chunks[0] = "(" + chunks[0]
+                    chunks[-1] += ")"
             return _joined(word, parts)
         if side.is_Relational:
             return _joined(f"{SIGNS[side.rel_op]} ", [self._chunks(printer, x, room) for x in side.args])
@@ -178,8 +180,8 @@ class Layout:
             return chunks
         quotient = as_quotient(side, printer.named) if side.is_Mul else None
         if quotient:
-            is_negative, pieces = printer.factors(side)
-            texts = printer.factor_texts(pieces) if pieces else []
+            is_negative, factors = printer.factors(side)
+            texts = printer.factor_texts(factors) if factors else []
             if len(texts) > 1 and all(width(text) <= room - 13 for text in texts):
                 return _times(is_negative, texts)
         if (part := _best_part(printer, side)) is not None:
@@ -240,6 +242,7 @@ def _best_part(printer: Printer, whole: sympy.Basic) -> sympy.Expr | None:
 
     def saving(part: sympy.Expr) -> float:
         bonus = 1.5 if counts[part] > 1 and not is_tall(printer.tex(part)) else 1
-        return (widths[part] - 8) * counts[part] * bonus
+        # Parts too wide for any line save the same, and so are named in the order of reading.
+        return (min(widths[part], DEFAULT_WIDTH) - 8) * counts[part] * bonus
 
     return max((part for part in counts if widths[part] >= _SMALLEST_NAMED), key=saving, default=None)

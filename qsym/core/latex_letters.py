@@ -63,20 +63,30 @@ def letter_key(tex: str) -> str:
 
 
 def function_of(node: sympy.Basic) -> Any:
-    """The formula or special function that ``node`` calls, if any. A formula that is just a function is that."""
+    """The formula or special function that ``node`` calls, if any."""
     if isinstance(node, FormulaCall):
         return identity(node.formula)
     return type(node) if isinstance(node, SpecialFunction) else None
 
 
 def identity(formula: Any) -> Any:
+    """The formula, or the special function if it is no more than another name for one."""
     declared = formula._declared
     is_alias = isinstance(declared, SpecialFunction) and declared.args == formula.symbols
     return type(declared) if is_alias and declared.tex == formula.symbol else formula
 
 
+def is_special(function: Any) -> bool:
+    """Whether ``function`` is the class of a special function, and not a formula."""
+    return isinstance(function, type)
+
+
+def own_letter(function: Any) -> str:
+    return str(function.tex if is_special(function) else function.symbol)
+
+
 def is_standard(function: Any) -> bool:
-    return isinstance(function, type) and function.__name__ in STANDARD_FUNCTIONS
+    return is_special(function) and function.__name__ in STANDARD_FUNCTIONS
 
 
 def is_mills_ratio(node: sympy.Basic) -> bool:
@@ -109,7 +119,7 @@ class Definition:
 
 
 def definition_of(function: Any, arity: int) -> Definition:
-    if not isinstance(function, type):
+    if not is_special(function):
         return Definition(function, {p.symbol: p.tex for p in function.parameters}, function.display)
     names = list(inspect.signature(function.ball).parameters)
     if len(names) != arity or not all(map(_letter, names)):
@@ -135,7 +145,7 @@ def function_letters(calls: Iterable[tuple[Any, int]], variables: Iterable[str])
     taken = set(_STANDARD_LETTERS)
     letters = {}
     for function, arity in dict(calls).items():
-        letter = function.tex if isinstance(function, type) else function.symbol
+        letter = own_letter(function)
         key = letter_key(letter)
         is_free = is_standard(function) or (letter and (key, arity) not in taken)
         name = _PUBLIC_NAMES.get(function.__name__, function.__name__)

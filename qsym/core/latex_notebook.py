@@ -18,7 +18,7 @@ _BLOCK = re.compile(
 )
 _INLINE = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$|\\ensuremath\{([^{}]*)\}", re.DOTALL)
 _LAYOUT = re.compile(
-    r"\\(?:begin|end)\{\w+\*?\}(?:\[\w*!?\])?|\\(?:setlength|addtocounter)\{[^{}]*\}\{[^{}]*\}"
+    r"\\(?:begin|end)\{\w+\*?\}(?:\[[\w!]*\])?|\\(?:setlength|addtocounter)\{[^{}]*\}\{[^{}]*\}"
     r"|\\(?:label|[hv]space\*?)\{[^{}]*\}|(?<!\\)%[^\n]*"
 )
 _IN_MATHEMATICS = {
@@ -54,7 +54,7 @@ def as_mathematics(fragment: str) -> str:
 
 
 def _paragraphs(text: str) -> list[str]:
-    rows = []
+    rows: list[str] = []
     for paragraph in re.split(r"\n\s*\n|\\(?:par|item)\b|\\\\", _LAYOUT.sub("", text)):
         # Spaces inside a formula are no place to wrap.
         glued = _INLINE.sub(lambda match: re.sub(r"\s", "\0", match[0]), " ".join(paragraph.split()))

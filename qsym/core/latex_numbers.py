@@ -6,6 +6,7 @@ from typing import Any
 
 import mpmath
 import sympy
+from flint import fmpz
 
 from qsym.core.numbers import number_text
 
@@ -17,9 +18,7 @@ def number_tex(value: Any, digits: int | None = None) -> str:
     """A number on one line: a fraction takes a slash, and a large exponent a power of ten."""
     if isinstance(value, sympy.Rational | Fraction | int):
         parts = [value.numerator] + [value.denominator] * (value.denominator != 1)
-        return "/".join(
-            mpmath.libmp.numeral(int(part), size=abs(int(part)).bit_length() // 3) for part in parts
-        )
+        return "/".join(str(fmpz(int(part))) for part in parts)  # str of an int has a limit of length
     if isinstance(value, sympy.Float):
         return decimal_tex(sympy.sstr(value if digits is None else value.evalf(digits), full_prec=False))
     if isinstance(value, mpmath.mpf) and digits is None:

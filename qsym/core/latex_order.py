@@ -99,7 +99,14 @@ def ordered_factors(factors: list[sympy.Expr], letters: Letters) -> list[sympy.E
     def key(factor: sympy.Expr) -> tuple[Any, ...]:
         letter = letters.get(factor, "")
         is_late = factor.is_Add or letter in ("t", "x") or "^" in letter  # mu t, beta x, w c_s^2
-        return _rank(factor), is_late, _place(factor, letters), _bulk(factor), factor.sort_key()
+        return (
+            _rank(factor),
+            is_late,
+            letter == r"\mu",
+            _place(factor, letters),
+            _bulk(factor),
+            factor.sort_key(),
+        )
 
     return sorted(factors, key=key)
 

@@ -4,9 +4,8 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from enum import IntEnum
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 from sympy import S
@@ -19,9 +18,9 @@ from qsym.core.latex_letters import (
     is_mills_ratio,
     letter_key,
     name_tex,
-    word_tex,
 )
 from qsym.core.latex_numbers import number_tex
+from qsym.core.latex_operators import WRITERS
 from qsym.core.latex_order import (
     as_quotient,
     common_factor,
@@ -29,9 +28,9 @@ from qsym.core.latex_order import (
     ordered_terms,
     take_multinomials,
 )
+from qsym.core.latex_pieces import Level, Piece, bracketed, fenced, is_tall
 from qsym.core.latex_width import width
 
-_TALL = re.compile(r"\\(?:d?frac|d?binom|sum|prod|int|lim|begin|left)(?![a-z])")
 _LONGEST_SLASHED = 75  # points; a longer fraction inside a fraction is stacked
 _LARGE = (sympy.Sum, sympy.Product, sympy.Integral, sympy.Piecewise, sympy.binomial, sympy.Derivative)
 _SELF_SPACING = (r"\sum", r"\prod", r"\int", r"\min", r"\max", r"\log", r"\exp", r"\sqrt", r"\frac")
@@ -55,41 +54,8 @@ _FENCES = {
 }
 
 
-class Level(IntEnum):
-    """How tightly a piece holds together, loosest first."""
-
-    SUM = 0  # anything with a leading minus sign too
-    OPERATOR = 1  # runs on to the right, as a sum or limit does
-    SLASH = 2
-    PRODUCT = 3
-    FRACTION = 4
-    POWER = 5
-    ATOM = 6
-
-
-class Piece(NamedTuple):
-    tex: str
-    level: Level
-
-
-def is_tall(tex: str) -> bool:
-    return bool(_TALL.search(tex))
-
-
-def fenced(tex: str, left: str = "(", right: str = ")") -> str:
-    gap = " " if left[-1].isalpha() else ""
-    return rf"\left{left} {tex} \right{right}" if is_tall(tex) else f"{left}{gap}{tex}{gap}{right}"
-
-
-def bracketed(piece: Piece, below: Level) -> str:
-    """The piece, in brackets if it is looser than ``below``. Square ones go round round ones."""
-    if piece.level >= below:
-        return piece.tex
-    return fenced(piece.tex, *("[]" if "(" in piece.tex and "[" not in piece.tex else "()"))
-
-
 def _binds_any(term: sympy.Expr, later: list[sympy.Expr]) -> bool:
-    """Whether a sum in ``term`` runs over a letter that the ``later`` terms use, and so seems to include them."""
+    """Whether a sum in ``term`` runs over a letter of the ``later`` terms, and so seems to include them."""
     indices = {x for binder in term.atoms(sympy.Sum, sympy.Product) for x in binder.variables}
     indices |= {limit.args[1] for limit in term.atoms(sympy.Limit)}
     return bool(indices) and any(indices & other.free_symbols for other in later)
@@ -160,6 +126,8 @@ class Printer(LatexPrinter):
 
             if tex := condition_tex(expr, self):
                 return Piece(tex, Level.SUM)
+        if type(expr) in WRITERS:
+            return WRITERS[type(expr)](self, expr)
         method = None if expr.is_Matrix else getattr(self, f"_write_{type(expr).__name__.lower()}", None)
         return method(expr) if method else self._by_sympy(expr)
 
@@ -171,7 +139,8 @@ class Printer(LatexPrinter):
         return Piece(tex, (Level.POWER if "^" in tex else Level.ATOM) if is_tight else Level.SUM)
 
     @contextmanager
-    def _inside(self, slashes: float, cramped: bool = False) -> Iterator[None]:
+    def inside(self, slashes: float, cramped: bool = False) -> Iterator[None]:
+        """Within this, fractions up to ``slashes`` points wide take a slash."""
         before = self._slashes, self._is_cramped
         self._slashes, self._is_cramped = max(slashes, self._slashes), cramped or self._is_cramped
         yield
@@ -179,11 +148,11 @@ class Printer(LatexPrinter):
 
     def flat(self, expr: sympy.Basic) -> str:
         """As in a superscript or a condition, where fractions take a slash."""
-        with self._inside(math.inf):
+        with self.inside(math.inf):
             return self.tex(expr)
 
     def call(self, letter: str, arguments: Sequence[sympy.Basic]) -> Piece:
-        with self._inside(50):
+        with self.inside(50):
             inner = fenced(", ".join(map(self.tex, arguments)))
         tightening = r"\!" if inner.startswith(r"\left") else ""
         is_named_operator = letter in (
@@ -274,7 +243,7 @@ class Printer(LatexPrinter):
             and not self._slashes
         ):
             return self._reciprocal(below[0])
-        with self._inside(_LONGEST_SLASHED, cramped=True):
+        with self.inside(_LONGEST_SLASHED, cramped=True):
             top, bottom = (self.juxtaposed([self.piece(f) for f in side]) for side in (above, below))
         slashed = f"{bracketed(top, Level.PRODUCT)}/{bracketed(bottom, Level.FRACTION)}"
         room = self._slashes if self._is_cramped or top.level >= Level.PRODUCT else self._slashes - 30
@@ -316,9 +285,16 @@ class Printer(LatexPrinter):
         if as_quotient(power, self.named).below:
             return self._product(power)
         if power.exp is S.Half:
-            with self._inside(50):
+            with self.inside(50):
                 return Piece(rf"\sqrt{{{self.tex(power.base)}}}", Level.POWER)
-        with self._inside(30):
+        if (
+            isinstance(power.base, sympy.sin | sympy.cos)
+            and power.exp.is_Integer
+            and power.base not in self.named
+        ):
+            tex = self.call(f"{_FUNCTIONS[type(power.base)]}^{{{power.exp}}}", power.base.args).tex
+            return Piece(tex, Level.POWER)
+        with self.inside(30):
             base = self.piece(power.base)
         if (
             power.base.is_Symbol
@@ -340,75 +316,3 @@ class Printer(LatexPrinter):
     def _write_binomial(self, binomial: sympy.binomial) -> Piece:
         top, bottom = map(self.flat, binomial.args)
         return Piece(rf"\binom{{{top}}}{{{bottom}}}", Level.ATOM)
-
-    # Operators
-
-    def _over_range(self, sign: str, expr: sympy.Sum | sympy.Product, loosest: Level) -> Piece:
-        signs = [
-            f"{sign}_{{{self.tex(index)}={self.flat(low)}}}^{{{self.flat(high)}}}"
-            for index, low, high in reversed(expr.limits)
-        ]
-        return Piece(" ".join([*signs, bracketed(self.piece(expr.function), loosest)]), Level.OPERATOR)
-
-    def _write_sum(self, total: sympy.Sum) -> Piece:
-        return self._over_range(r"\sum", total, Level.OPERATOR)
-
-    def _write_product(self, product: sympy.Product) -> Piece:
-        return self._over_range(r"\prod", product, Level.FRACTION)
-
-    def _write_integral(self, integral: sympy.Integral) -> Piece:
-        tex = bracketed(self.piece(integral.function), Level.SLASH)
-        for variable, *ends in integral.limits:
-            marks = zip("_^"[2 - len(ends) :], ends, strict=True)
-            scripts = "".join(f"{mark}{{{self.flat(end)}}}" for mark, end in marks)
-            tex = rf"\int{scripts} {tex} \, d{self.tex(variable)}"
-        return Piece(tex, Level.OPERATOR)
-
-    def _write_limit(self, limit: sympy.Limit) -> Piece:
-        body, variable, point, side = limit.args
-        target = self.flat(point)
-        if str(side) != "+-" and not point.is_infinite:
-            target = f"{bracketed(Piece(target, self.piece(point).level), Level.ATOM)}^{{{side}}}"
-        tex = rf"\lim_{{{self.tex(variable)} \to {target}}} {bracketed(self.piece(body), Level.OPERATOR)}"
-        return Piece(tex, Level.OPERATOR)
-
-    def _write_derivative(self, derivative: sympy.Derivative) -> Piece:
-        d = r"\partial" if len(derivative.expr.free_symbols) > 1 else "d"
-        signs = []
-        for variable, order in reversed(derivative.variable_count):
-            power = "" if order == 1 else f"^{{{self.flat(order)}}}"
-            signs.append(rf"\frac{{{d}{power}}}{{{d} {bracketed(self.piece(variable), Level.ATOM)}{power}}}")
-        return Piece(
-            " ".join([*signs, bracketed(self.piece(derivative.expr), Level.FRACTION)]), Level.OPERATOR
-        )
-
-    def _write_piecewise(self, piecewise: sympy.Piecewise) -> Piece:
-        rows = []
-        for value, condition in piecewise.args:
-            with self._inside(30):
-                tex = self.tex(value)
-            # SymPy stores x <= kappa as kappa >= x.
-            falling = condition.atoms(sympy.Ge, sympy.Gt)
-            turned = {r: r.reversed for r in falling if not r.rhs.is_number and not r.lhs.is_number}
-            condition = condition.xreplace(turned)
-            when = r"\text{otherwise}" if condition is S.true else rf"\text{{if }} {self.flat(condition)}"
-            rows.append(r"\displaystyle " * is_tall(tex) + f"{tex} & {when}")
-        heights = [is_tall(row) + bool(re.search(r"\\(dfrac|sum|prod|int|begin)", row)) for row in rows]
-        gaps = [f"[{1.5 * sum(pair):g}ex]" if any(pair) else "" for pair in pairwise(heights)]
-        body = "".join(rf"{row}, \\{gap} " for row, gap in zip(rows, gaps, strict=False)) + rows[-1]
-        return Piece(rf"\begin{{cases}} {body} \end{{cases}}", Level.OPERATOR)
-
-    def _write_indexed(self, entry: sympy.Indexed) -> Piece:
-        base = self.tex(entry.base.label)
-        base = f"{{{base}}}" if re.search("[_^]", base) else base
-        indices = ",".join(map(self.flat, entry.indices))
-        return Piece(f"{base}_{{{indices}}}", Level.ATOM)
-
-    def _write_hyper(self, series: sympy.hyper) -> Piece:
-        groups = (", ".join(map(self.flat, group)) for group in (series.ap, series.bq, [series.argument]))
-        return Piece(
-            f"{{}}_{{{len(series.ap)}}}F_{{{len(series.bq)}}}{fenced('; '.join(groups))}", Level.ATOM
-        )
-
-    def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
-        return self.letters.get(symbol) or word_tex(symbol.name)

@@ -102,7 +102,7 @@ def _character(character: str) -> str:
         return " "
     if character.isascii() and character.isprintable():
         return character
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if marks and letter.isascii() and letter.isalpha() and all(mark in _ACCENTS for mark in marks):
         for mark in marks:
             letter = f"\\{_ACCENTS[mark]}{{{letter}}}"
@@ -169,6 +169,8 @@ def _is_word(token: str, before: str, after: str) -> bool:
     if token in ("gamma", "beta") and re.match(
         r" (law|distribution|function|service|variable|densit)", after
     ):
+        return True
+    if token == "s" and re.search(r"[0-9] $", before):  # seconds
         return True
     if token in ("a", "A", "I"):
         in_formula = re.search(r"([-+=<>] |[/(^*])$", before) and not re.match(r" [a-z]{3}", after)

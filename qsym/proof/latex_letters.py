@@ -23,8 +23,18 @@ STANDARD_FUNCTIONS = {
     ("gamma", 2): "lowergamma",
 }
 _SUBSCRIPT_SIGNS = {
-    **{"<": "lt", ">": "gt", r"\le": "le", r"\ge": "ge", "+": "plus", "-": "minus", "*": "star", ",": ""},
-    **{r"\infty": "inf", r"\min": "min", r"\max": "max", r"\lim": "lim"},
+    "<": "lt",
+    ">": "gt",
+    r"\le": "le",
+    r"\ge": "ge",
+    "+": "plus",
+    "-": "minus",
+    "*": "star",
+    ",": "",
+    r"\infty": "inf",
+    r"\min": "min",
+    r"\max": "max",
+    r"\lim": "lim",
 }
 _COMMANDS = {
     *GREEK.values(),
@@ -111,7 +121,9 @@ def _refuse_word(cursor: Cursor, start: int) -> None:
         raise cursor.error(
             f"Write {advice}, or put spaces between the letters to multiply.", cursor.tokens[start]
         )
-    if len(word) >= _LONGEST_RUN:
+    if word in ("and", "or", "not", "for", "if"):
+        raise cursor.error(rf"Write \text{{ {word} }}.", cursor.tokens[start])
+    if len(word) >= _LONGEST_RUN or word in ("oo", "inf", "Var", "Pr"):
         message = (
             rf"Is {word!r} a name or a product? Write \mathit{{{word}}}, or put spaces between the letters."
         )
@@ -177,7 +189,7 @@ class Bracket:
             1 + sum(cursor.sees(",", ";", index=index) for index in inside),
             any(cursor.sees("+", "-", index=index) for index in inside[1:]),
             len(inside) > 1 and cursor.sees("^", "!", index=end + 1),
-            cursor.at(opening).space == Space.THIN,
+            cursor.at(opening).space >= Space.THIN,
             frozenset(token.text for token in cursor.tokens[opening:end] if token.kind == "letter"),
         )
 
@@ -207,17 +219,14 @@ def is_call(cursor: Cursor, letter: Letter, bracket: Bracket, is_defined: bool) 
 
 
 def _stands_alone(cursor: Cursor, name: str) -> bool:
-    """Whether the text also has this letter with no bracket after it, and so as a variable."""
-    return any(
-        token.kind == "letter"
-        and token.text == name
-        and not cursor.sees(*BRACKETS, "_", "^", "'", index=index + 1)
-        and not (
-            cursor.sees("_", "{", index=index - 1)
-            and cursor.sees("_", index=index - 1 - (cursor.at(index - 1).text == "{"))
-        )
-        for index, token in enumerate(cursor.tokens)
-    )
+    """Whether the text also has this letter as a variable: with no bracket after it, and in no subscript."""
+    index = 0
+    while (token := cursor.at(index)).kind != "end":
+        is_bare = not cursor.sees(*BRACKETS, "_", "^", "'", index=index + 1)
+        if token.kind == "letter" and token.text == name and is_bare:
+            return True
+        index = cursor.after_argument(index + 1) if cursor.sees("_", index=index) else index + 1
+    return False
 
 
 def unknown_function(cursor: Cursor, letter: Letter, arity: int) -> ParseError:

@@ -1,13 +1,16 @@
 """The constructs of LaTeX that have a grammar of their own: sums, integrals, limits, derivatives, cases."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import sympy
 
+from qsym.core.formula import Formula
+from qsym.core.parameter import Parameter
 from qsym.proof.latex_letters import read_letter, starts_letter
 from qsym.proof.latex_sets import condition_list
-from qsym.proof.latex_tokens import BRACKETS, Token
+from qsym.proof.latex_tokens import BRACKETS, Space, Token
 from qsym.proof.latex_trees import call, joined, number
 from qsym.proof.syntax import Node
 
@@ -84,6 +87,8 @@ def _integral(reader: "Reader", sign: Token) -> Node:
         raise reader.error("This integral needs a differential, such as dx, at its end.", sign)
     reader.advance()
     variable = _variable(reader)
+    if reader.sees(*BRACKETS) and reader.next.space < Space.THIN:
+        raise reader.error("An integral against a function, as in dF(x), is not read. Write the density.")
     if reader.sees("^", "!") or (reader.is_juxtaposed() and (is_divisor or body.position == sign.position)):
         raise reader.error("Is this inside the integral or after it? Use brackets.")
     return call("integral", sign, body, variable, low, high)
@@ -134,7 +139,7 @@ def _limit(reader: "Reader", sign: Token) -> Node:
 
 
 def derivative(reader: "Reader", sign: Token) -> Node | None:
-    """``\\frac{d}{dx} f`` or ``\\frac{\\partial^2 f}{\\partial x \\partial y}``; None for any other fraction."""
+    """``\\frac{d}{dx} f`` or ``\\frac{\\partial^2 f}{\\partial x^2}``; None for any other fraction."""
 
     def is_d(index: int) -> bool:
         return reader.at(index).text in ("d", r"\partial") and reader.at(index).kind != "name"
@@ -215,8 +220,16 @@ def binomial(reader: "Reader", sign: Token) -> Node:
     return Node("mul", (call("factorial", sign, top), *divisors), position=sign.position)
 
 
-def _kummer(a: sympy.Expr, b: sympy.Expr, z: sympy.Expr) -> sympy.Expr:
-    return sympy.hyper([a], [b], z)
+@cache
+def _kummer() -> Formula:
+    """The text syntax has no such function, so it enters the tree as a formula of its own."""
+    parameters = [
+        Parameter("a", "upper parameter"),
+        Parameter("b", "lower parameter", above=0),
+        Parameter("z", "argument"),
+    ]
+    a, b, z = (parameter.symbol for parameter in parameters)
+    return Formula("hyp1f1", sympy.hyper([a], [b], z), parameters=parameters)
 
 
 def hypergeometric(reader: "Reader", sign: Token) -> Node:
@@ -229,7 +242,7 @@ def hypergeometric(reader: "Reader", sign: Token) -> Node:
     arguments = reader.arguments()
     if len(arguments) != 3:
         raise reader.error("{}_1F_1(a; b; z) takes three arguments.", sign)
-    return Node("apply", arguments, _kummer, sign.position)
+    return Node("call", arguments, _kummer(), sign.position)
 
 
 def named_function(reader: "Reader", name: str, sign: Token) -> Node:
@@ -248,9 +261,9 @@ def named_function(reader: "Reader", name: str, sign: Token) -> Node:
         raise reader.error(f"Give the arguments of {name} as a list in brackets.")
     else:
         arguments = (reader.power(),)
-        if reader.sees("/", r"\cdot", "*") or (reader.is_juxtaposed() and not reader.sees(*_NAMED)):
-            if not reader.sees(*_NAMED, index=reader.index + 1) or reader.is_juxtaposed():
-                raise reader.error(f"Is this part of the argument of {name}? Use brackets.")
+        has_sign = reader.sees("/", r"\cdot", "*")
+        if (has_sign or reader.is_juxtaposed()) and not reader.sees(*_NAMED, index=reader.index + has_sign):
+            raise reader.error(f"Is this part of the argument of {name}? Use brackets.")
     if name == "tan":
         value = _ratio(call("sin", sign, *arguments), call("cos", sign, *arguments))
     else:

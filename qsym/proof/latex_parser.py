@@ -91,7 +91,8 @@ class _StatementReader(Reader):
                     break
             if not parameters or not self.take(")") or len(dict(parameters)) < len(parameters):
                 return None
-        if not self.take("=") or (is_square and not parameters):
+        names_constant = any(parameter in ("e", "pi") for parameter, _ in parameters)
+        if not self.take("=") or names_constant or (is_square and not parameters):
             return None
         following = [
             token.kind if token.kind == "number" else token.text
@@ -207,7 +208,7 @@ def _defined_formula(claim: Node) -> Any:
     if claim.head != "relation" or claim.value not in (("=",), ("≈",)) or claim.args[0].head != "call":
         return None
     left = claim.args[0]
-    if not all(map(as_parameter, left.args)) or left.value not in catalog:
+    if not all(map(as_parameter, left.args)) or not isinstance(left.value, str) or left.value not in catalog:
         return None
     formula = catalog[left.value]
     is_own = [as_parameter(argument) for argument in left.args] == [

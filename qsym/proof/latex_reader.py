@@ -1,6 +1,7 @@
 """LaTeX expressions and relations to trees of ``Node``. What has two readings is refused."""
 
 import re
+from itertools import pairwise
 from typing import Any
 
 from qsym.core.errors import ParseError
@@ -23,7 +24,8 @@ from qsym.proof.syntax import Node
 RELATIONS = {"=": "=", r"\ne": "!=", "<": "<", r"\le": "<=", ">": ">", r"\ge": ">=", r"\approx": "≈"}
 _FUNCTIONS = {
     **{f"\\{name}": name for name in ("exp", "log", "sin", "cos", "tan", "min", "max")},
-    **{r"\ln": "log", r"\arctan": "atan"},
+    r"\ln": "log",
+    r"\arctan": "atan",
 }
 _FENCES = {
     "|": ("|", "abs"),
@@ -112,7 +114,7 @@ class Reader(Cursor):
         signs: list[Token] = []
         start = self.index
         while self.sees(*RELATIONS):
-            if signs and self.next.space != Space.LINE:
+            if signs:
                 self._refuse_second_claim(start)
             signs.append(self.advance())
             start = self.index
@@ -124,10 +126,15 @@ class Reader(Cursor):
         )
 
     def _refuse_second_claim(self, start: int) -> None:
-        """In ``a = b \\\\ -c = d`` the minus sign may continue one line or begin another."""
-        for token in self.tokens[start + 1 : self.index]:
-            if token.text in ("+", "-") and token.space >= Space.WIDE:
+        """The middle of a chain may end one relation and start another, as in ``a = b \\ -c = d``."""
+        for before, token in pairwise(self.tokens[start : self.index]):
+            if token.text in ("+", "-") and token.space >= Space.WIDE and self.next.space != Space.LINE:
                 raise self.error("This sign may continue the formula or begin another.", token)
+            is_adjacent = token.kind != "sign" and (before.kind != "sign" or before.text in ")}")
+            if is_adjacent and token.space == Space.WORD:
+                raise self.error(
+                    r"This may be a factor or begin another relation. Write \cdot or a comma.", token
+                )
 
     def sum(self) -> Node:
         outer, self.open_variables = self.open_variables, []
@@ -137,8 +144,8 @@ class Reader(Cursor):
             terms.append(self._signed_term())
             for variable in ended:
                 if variable.value in self.scopes.free(terms[-1]):
-                    message = f"The operator over {variable.value} ends at the + or -, but {variable.value} occurs after it."
-                    raise self.error(f"{message} Use brackets.", variable)
+                    message = f"The operator over {variable.value} ends at the + or -, but that letter"
+                    raise self.error(f"{message} occurs after it. Use brackets.", variable)
         self.open_variables = outer
         return joined("add", terms)
 
@@ -209,7 +216,11 @@ class Reader(Cursor):
         if script in (["+"], ["{", "+", "}"]):
             self.index = end
             return call("max", caret, base, number(0, caret))
-        if script[:2] == ["{", "("] and max(self.outermost(self.index + 1)) == end - 2 and len(script) == 5:
+        if (
+            script[:2] == ["{", "("]
+            and max(self.outermost(self.index + 1)) == end - 2
+            and (len(script) == 5 or base.head == "name")
+        ):
             raise self.error(
                 "A superscript in brackets may be a label or a derivative. Remove the brackets for a power."
             )
@@ -264,6 +275,8 @@ class Reader(Cursor):
             raise self.unexpected()
         if token.text in BRACKETS:
             inner = self._enclosed(token, BRACKETS[token.text])
+            if token.text != "(" and inner.head == "name" and not self.sees("^"):
+                raise self.error("These brackets may mean a whole or fractional part. Remove them.", token)
             self.bracketed.add(inner)
             return inner
         if token.text in _FENCES:
@@ -318,13 +331,19 @@ class Reader(Cursor):
     def _lettered(self) -> Node:
         token = self.next
         is_word = token.kind == "word" and len(token.text) > 1 and not self.sees("_", index=self.index + 1)
+        if (
+            token.kind == "word"
+            and token.text in ("d", "E", "P")
+            and not self.sees("_", index=self.index + 1)
+        ):
+            raise self.error(f"An upright {token.text} is an operator, and is not read here.")
         letter = read_letter(self)
         opening = self.after_argument(self.index + 1) if self.sees("^") else self.index
         # SymPy and others write \Gamma{\left(x \right)}.
         is_wrapped = self.sees("{", index=opening) and self.sees("(", index=opening + 1)
         is_wrapped = is_wrapped and max(self.outermost(opening)) == max(self.outermost(opening + 1)) + 1
         bracket = Bracket.at(self, opening + is_wrapped)
-        if bracket is None or (letter.is_plain and letter.name in ("e", "pi") and bracket.arity == 1):
+        if bracket is None or (letter.is_plain and letter.name == "e" and bracket.arity == 1):
             if is_word and (self.is_juxtaposed() or self.sees("{")):
                 raise self.error(r"Put this function's argument in brackets, or write \cdot to multiply.")
             return self.variable(letter)

@@ -21,8 +21,9 @@ class Space(IntEnum):
     NONE = 0
     BLANK = 1  # in the source only
     THIN = 2  # on the page, as between factors
-    WIDE = 3  # as before a condition
-    LINE = 4
+    WORD = 3  # as between words
+    WIDE = 4  # as before a condition
+    LINE = 5
 
 
 class Token(NamedTuple):
@@ -76,22 +77,33 @@ _SPELLINGS = {
 }
 _USUAL = {other: usual for usual, others in _SPELLINGS.items() for other in others.split()}
 _SPACES = {
-    **dict.fromkeys((r"\,", r"\;", r"\:", r"\ ", "\\\n", "~", r"\thinspace", r"\enspace"), Space.THIN),
+    **dict.fromkeys((r"\,", r"\:", r"\thinspace"), Space.THIN),
+    **dict.fromkeys((r"\;", r"\ ", "\\\n", "~", r"\enspace"), Space.WORD),
     **dict.fromkeys((r"\quad", r"\qquad", "&"), Space.WIDE),
     **dict.fromkeys(
         (r"\!", r"\displaystyle", r"\textstyle", r"\limits", r"\nolimits", r"\nonumber", r"\notag"),
         Space.NONE,
     ),
-    r"\allowbreak": Space.NONE,
+    **dict.fromkeys((r"\allowbreak", r"\allowdisplaybreaks", r"\begingroup", r"\endgroup"), Space.NONE),
 }
 _KEYWORDS = {
     **dict.fromkeys(("for", "if", "when", "whenever", "provided", r"\forall"), "for"),
-    **{"where": "where", "with": "where", "otherwise": "otherwise", "else": "otherwise"},
-    **{"and": "and", r"\land": "and", r"\wedge": "and", "or": "or", r"\lor": "or", r"\vee": "or"},
-    **{"not": "not", r"\neg": "not"},
+    "where": "where",
+    "with": "where",
+    "otherwise": "otherwise",
+    "else": "otherwise",
+    "and": "and",
+    r"\land": "and",
+    r"\wedge": "and",
+    "or": "or",
+    r"\lor": "or",
+    r"\vee": "or",
+    "not": "not",
+    r"\neg": "not",
 }
 _LAYOUT_ENVIRONMENTS = "equation displaymath math align aligned gather gathered split multline eqnarray dmath"
 _ROW_ENVIRONMENTS = ("cases", "dcases", "array")
+_FULL_LINE = 30  # digits; a number this long goes on after a line break
 _LETTERS = {*GREEK.values(), "ell"}
 
 
@@ -147,14 +159,21 @@ class _Lexer:
                 side = {"left": "l", "right": "r"}.get(match["size"], match["size"][-1])
                 self.add("sign", {"l": r"\lvert", "r": r"\rvert"}.get(side, "|"), start)
         elif match["number"]:
-            self.add("number", re.sub(r"[^0-9.]", "", match[0]), start)
+            self._number(re.sub(r"[^0-9.]", "", match[0]), start)
         else:
             self._other(match[0], start)
         return None
 
+    def _number(self, digits: str, position: int) -> None:
+        last = self.tokens[-1] if self.tokens else None
+        if last and last.kind == "number" and len(last.text) >= _FULL_LINE and self.space == Space.LINE:
+            self.tokens[-1], self.space = last._replace(text=last.text + digits), Space.NONE
+        else:
+            self.add("number", digits, position)
+
     def _other(self, lexeme: str, position: int) -> None:
         if lexeme in _SPACES:
-            self.widen(_SPACES[lexeme])
+            self.widen(Space.WIDE if self.space == _SPACES[lexeme] == Space.WORD else _SPACES[lexeme])
         elif lexeme in _KEYWORDS:
             self.add("keyword", _KEYWORDS[lexeme], position)
         elif lexeme in GREEK or (lexeme[0] == "\\" and lexeme[1:] in _LETTERS):
@@ -290,7 +309,7 @@ class Cursor:
             )
 
     def outermost(self, opening: int) -> Iterator[int]:
-        """The places inside the bracket at ``opening`` that are in no inner bracket, and last that of its end."""
+        """The places in the bracket at ``opening`` but in no inner one, and last that of its end."""
         depth = 0
         for index in range(opening + 1, len(self.tokens)):
             token = self.tokens[index]

@@ -57,8 +57,8 @@ class Scopes:
         """Refuse what would be read as constant, though the author means it to vary."""
         if node.head == "name" and node.value not in ("c_a", "c_s"):
             for index in self.subscripts.get(node, frozenset()) & bound:
-                message = f"{node.value} seems to depend on {index}, but sequences are not read. Write it out in {index}."
-                raise ParseError(message, text, node.position)
+                advice = f"Sequences are not read: write it out in {index}."
+                raise ParseError(f"{node.value} seems to depend on {index}. {advice}", text, node.position)
         variable = _bound_name(node, (*_BINDERS, "diff"))
         if node.value == "diff" and variable and variable not in self.free(node.args[0]):
             message = f"Nothing in this derivative depends on {variable}. Write the function out."
@@ -78,7 +78,7 @@ class Definition:
 
 
 class Expander:
-    """Writes definitions out. An abbreviation is put in as it stands; a function's arguments are not captured."""
+    """Writes definitions out. An enclosing sum binds the letters of an abbreviation, as its author means."""
 
     def __init__(self, text: str, scopes: Scopes, definitions: list[Definition]) -> None:
         self.text = text

@@ -1,16 +1,17 @@
-"""The handbook: the catalogue, the derivations, the sources' tables and their errata, as one LaTeX document."""
+"""The handbook: formulas, derivations, the sources' tables and errata, as one LaTeX document."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 from qsym import __version__
-from qsym.core.latex import escape, prose
+from qsym.core.latex import escape
 from qsym.core.latex_document import PACKAGES, reference
-from qsym.core.latex_letters import calls_in
+from qsym.core.latex_letters import calls_in, identity
 from qsym.core.latex_tables import table_latex
 from qsym.core.source import Source
 from qsym.core.tabular import Table
+from qsym.formulas.catalog import catalog
 from qsym.formulas.sources import FINCH_1974, SOURCES, WHITAKER_1975, WHITT_1992, WHITT_2004, WHITT_SLIDES
 from qsym.proof.derivation_latex import report_latex, text_tex
 from qsym.proof.derivation_report import DerivationReport, plain, tally
@@ -30,7 +31,8 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 \setlength{{\parskip}}{{2pt plus 1pt}}
 \setlength{{\emergencystretch}}{{4em}}
 \setlength{{\jot}}{{5pt}}
-\AtBeginDocument{{\setlength{{\abovedisplayskip}}{{6pt plus 2pt}}\setlength{{\belowdisplayskip}}{{6pt plus 2pt}}}}
+\AtBeginDocument{{\setlength{{\abovedisplayskip}}{{6pt plus 2pt}}}}
+\AtBeginDocument{{\setlength{{\belowdisplayskip}}{{6pt plus 2pt}}}}
 \setcounter{{tocdepth}}{{1}}
 \renewcommand{{\topfraction}}{{0.95}}
 \renewcommand{{\textfraction}}{{0.05}}
@@ -47,6 +49,17 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 \title{{A handbook of many-server queues}}
 \author{{qsym {__version__}}}
 \date{{}}"""
+_ABOUT_VERDICTS = r"""A step is \emph{proved} if it holds on the whole of its stated domain, by exact
+algebra, a checked certificate, induction or ball arithmetic. Some are proved only for the sizes that they
+list. A step is \emph{supported} if it held wherever it was tried, or if it rests on a theorem that is cited
+and not proved here; that is evidence, and not proof. A \emph{false} step is a misprint or a tempting
+mistake, shown with a counterexample; a question mark stands over its sign. Equation numbers in the text of
+a derivation are those of its source."""
+_ABOUT_TABLES = r"""Each printed figure stands beside the value that qsym computes under the source's
+own conventions, and is marked if the two differ by more than a unit in its last place, or are different
+counts. The printed figures are model-transcribed from scans, so a lone wrong digit may be the scan's.
+Figures that a source found by simulation are left out; \texttt{qsym table} recomputes those on request.
+Equation numbers here and in the errata are the sources' own."""
 #: The derivations follow the formulas: Erlang's models first, and each later source building on them.
 _DERIVATION_SECTIONS = {
     WHITT_SLIDES.key: "Erlang's models",
@@ -69,9 +82,7 @@ class Contents:
 
 
 def handbook_latex(contents: Contents) -> str:
-    reports = sorted(
-        contents.derivations, key=lambda report: list(_DERIVATION_SECTIONS).index(_section(report))
-    )
+    reports = _in_order(contents.derivations)
     formulas = FormulaPart(_checked_in(reports)) if contents.formulas else None
     blocks = [
         _PREAMBLE,
@@ -87,7 +98,11 @@ def handbook_latex(contents: Contents) -> str:
     if contents.tables:
         blocks += [_part("The sources' tables, recomputed"), _tables(contents.tables)]
     if contents.errata:
-        blocks += [_part("Errata"), escape(PROVENANCE), errata_latex(contents.errata)]
+        blocks += [
+            _part("Errata"),
+            escape(PROVENANCE),
+            errata_latex(contents.errata, refer=_referrer(contents)),
+        ]
     blocks += [_references(), formulas.index() if formulas else "", r"\end{document}"]
     return "\n\n".join(filter(None, blocks)) + "\n"
 
@@ -106,17 +121,40 @@ def _abstract(contents: Contents, formulas: FormulaPart | None) -> str:
     ]
     *first, last = (f"{count} {what}" for count, what in counted if count)
     holds = "; ".join([*first, f"and {last}" if first else last])
-    keys = ",".join(source.key for source in SOURCES)
+    keys = ",".join(source.key for source in all_sources() if source.key in {x.key for x in SOURCES})
     return (
-        rf"\begin{{abstract}}\noindent This handbook follows five sources on queues with many servers~\cite{{{keys}}}. "
-        f"It holds {holds}. It is generated from the expressions that qsym evaluates, and every verdict and "
-        r"computed figure in it was obtained as it was generated.\end{abstract}"
+        "\\begin{abstract}\n"
+        rf"\noindent This handbook follows five sources on queues with many servers~\cite{{{keys}}}. "
+        f"It holds {holds}. qsym typeset it from the expressions that it evaluates, and found every verdict "
+        "and computed figure afresh as it did so.\n\\end{abstract}"
     )
 
 
 def _section(report: DerivationReport) -> str:
     key = report.source.key if isinstance(report.source, Source) else ""
     return key if key in _DERIVATION_SECTIONS else ""
+
+
+def _in_order(reports: Sequence[DerivationReport]) -> list[DerivationReport]:
+    """By section, and then as the formulas that they are about come in the catalogue."""
+    places = {identity(formula): place for place, formula in enumerate(catalog.values())}
+
+    def key(report: DerivationReport) -> tuple[int, int]:
+        used = [places.get(function, 0) for function, _ in calls_in(*_claims(report))]
+        return list(_DERIVATION_SECTIONS).index(_section(report)), max(used, default=0)
+
+    return sorted(reports, key=key)
+
+
+def _referrer(contents: Contents) -> Callable[[str], str]:
+    """How the errata name a step or a table: by its place in this document, if it has one."""
+    places = {table.name: escape(table.source) for table in contents.tables}
+    for report in contents.derivations:
+        section = rf"section~\ref{{derivation:{report.name}}}"
+        places |= {
+            f"{report.name}.{step.name}": f"{n} of {section}" for n, step in enumerate(report.steps, 1)
+        }
+    return lambda name: places.get(name) or code(name).replace(".", r".\allowbreak ")
 
 
 def _claims(report: DerivationReport) -> list[object]:
@@ -133,7 +171,8 @@ def _checked_in(reports: Sequence[DerivationReport]) -> dict[object, list[str]]:
 
 
 def _derivations(reports: Sequence[DerivationReport], formulas: FormulaPart | None) -> str:
-    blocks = [heading("section", "Verdicts"), _verdicts(reports)]
+    # A verdict stays on the page of its claim.
+    blocks = [r"\postdisplaypenalty=10000", heading("section", "Verdicts"), _verdicts(reports)]
     for key, group in groupby(reports, _section):
         blocks.append(heading("section", _DERIVATION_SECTIONS[key]))
         for report in group:
@@ -151,7 +190,7 @@ def _derivations(reports: Sequence[DerivationReport], formulas: FormulaPart | No
 def _verdicts(reports: Sequence[DerivationReport]) -> str:
     columns = {
         "proved": "Proved",
-        "proved_for_given_sizes": "For given sizes",
+        "proved_for_given_sizes": "Given sizes",
         "supported": "Supported",
         "refuted": "False",
     }
@@ -163,14 +202,11 @@ def _verdicts(reports: Sequence[DerivationReport]) -> str:
         return " & ".join([label, *(str(counts[name] or "--") for name in columns)]) + r" \\"
 
     rows = [row(rf"\ref{{derivation:{x.name}}} & {text_tex(x.title)}", [x]) for x in reports]
-    layout = rf"@{{}}l>{{\raggedright\arraybackslash}}p{{{TEXT_WIDTH - 55 * len(columns) - 15}pt}}{'r' * len(columns)}@{{}}"
+    titles = rf">{{\raggedright\arraybackslash}}p{{{TEXT_WIDTH - 50 * len(columns) - 35}pt}}"
+    layout = f"@{{}}l{titles}{'r' * len(columns)}@{{}}"
     return "\n".join(
         [
-            r"A step is \emph{proved} if it holds on the whole of its stated domain, by exact algebra, a checked",
-            "certificate, induction or ball arithmetic. Some are proved only for the sizes that they list.",
-            r"A step is \emph{supported} if it held wherever it was tried, or if it rests on a theorem that is cited",
-            r"and not proved here; that is evidence, and not proof. A \emph{false} step is a misprint or a tempting",
-            "mistake, shown with a counterexample, and has a question mark over its sign.",
+            _ABOUT_VERDICTS,
             rf"{{\small\begin{{longtable}}{{{layout}}}",
             rf"\toprule & Derivation & {' & '.join(columns.values())} \\ \midrule \endhead",
             *rows,
@@ -185,10 +221,7 @@ def _tables(tables: Sequence[RecomputedTable]) -> str:
     rows.append(("All", sum(row[1] for row in rows), sum(row[2] for row in rows)))
     overview = table_latex(Table(["Table", "Figures", "Marked"], rows), TEXT_WIDTH)
     blocks = [
-        "Each printed figure stands beside the value that qsym computes under the source's own conventions, and is "
-        "marked if the two differ by more than a unit in its last place. The printed figures were model-transcribed "
-        "from scans, so a lone wrong digit may be the scan's. Figures that a source found by simulation are left "
-        f"out; {code('qsym table')} recomputes those on request.",
+        _ABOUT_TABLES,
         f"\\begin{{center}}\n{overview}\n\\end{{center}}",
     ]
     for index, (citation, group) in enumerate(groupby(tables, lambda table: table.source.citation)):

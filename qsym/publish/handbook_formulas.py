@@ -6,7 +6,15 @@ from typing import Any
 from qsym.core.formula import Formula, Kind
 from qsym.core.latex import escape, prose, typeset
 from qsym.core.latex_layout import punctuated
-from qsym.core.latex_letters import Definition, calls_in, identity, is_standard, needed_definitions
+from qsym.core.latex_letters import (
+    Definition,
+    calls_in,
+    identity,
+    is_special,
+    is_standard,
+    needed_definitions,
+    own_letter,
+)
 from qsym.core.latex_statements import Statement, definition
 from qsym.formulas.catalog import catalog
 from qsym.formulas.whitaker_general import general_forms
@@ -16,15 +24,20 @@ from qsym.publish.handbook_sources import topic_openings
 TEXT_WIDTH = 430  # points
 _ROOM = TEXT_WIDTH - 45  # beside an equation's number
 _KINDS = {Kind.EXACT: "Exact", Kind.BOUND: "Bound", Kind.LIMIT: "Limit", Kind.APPROXIMATION: "Approximation"}
-_CONVENTIONS = r"""Each formula is headed by its name in qsym, its kind and its source, where equation numbers are the
-source's own. An \emph{exact} formula holds as it stands in its model, a \emph{bound} lies on one side of the true
-value, a \emph{limit} is approached as the system grows, and an \emph{approximation}, which takes the sign
-$\approx$, carries no guarantee. The conditions beside a formula are its domain: outside them qsym gives no value.
+_CONVENTIONS = r"""Each formula is headed by its name in qsym, its kind and its source, where equation
+numbers are the source's own. An \emph{exact} formula holds as it stands in its model, a \emph{bound} lies
+on one side of the true value, a \emph{limit} is approached as the system grows, and an
+\emph{approximation}, which takes the sign $\approx$, carries no guarantee. The conditions beside a formula
+are its domain: outside them qsym gives no value.
 
-Throughout, $\varphi$ and $\Phi$ are the standard normal density and distribution function, $x^{+} = \max(x, 0)$,
-$\Gamma(s, x) = \int_x^\infty t^{s-1} e^{-t} \, dt$, $\gamma(s, x) = \Gamma(s) - \Gamma(s, x)$, and
-$B$ and $C$ with two arguments are Erlang's loss and delay
-functions, \eqref{formula:erlang_b} and~\eqref{formula:erlang_c}. Other letters follow the source of each section."""
+Throughout, $\varphi$ and $\Phi$ are the standard normal density and distribution
+function, $x^{+} = \max(x, 0)$, $\Gamma(s, x) = \int_x^\infty t^{s-1} e^{-t} \, dt$, $\gamma(s, x) =
+\Gamma(s) - \Gamma(s, x)$, and $B$ and $C$ with two arguments are Erlang's loss and delay functions,
+\eqref{formula:erlang_b} and~\eqref{formula:erlang_c}. Other letters follow the source of each section."""
+_ABOUT_GENERAL_FORMS = r"""There are $l$ queues, with total load $a = \sum_i a_i$ and $K = \sum_i n_i$
+calls present. The vectors $\mathbf{n}$ and $\mathbf{m}$ count each queue's calls present and in service. A
+letter with the index $i$ or $j$ has the meaning above for that queue, $B_j$ is its probability of loss, and
+$P(\mathbf{0})$ is the probability that the system is empty."""
 
 
 def code(text: str) -> str:
@@ -76,7 +89,7 @@ class FormulaPart:
     def _helper_equations(self, helpers: Sequence[Definition]) -> str:
         lines = [f"The formulas of this section use the auxiliary function{'s' * (len(helpers) > 1)}"]
         for index, helper in enumerate(helpers, 1):
-            function = helper.function if isinstance(helper.function, type) else helper.function.call
+            function = helper.function if is_special(helper.function) else helper.function.call
             call = function(*helper.letters)
             tex = typeset(
                 Statement([call, helper.body], ["="], (), helper.letters, helper.function),
@@ -97,7 +110,13 @@ class FormulaPart:
         """A sentence that says which equation defines each unfamiliar letter of ``expressions``."""
         functions = [f for f in dict(calls_in(*expressions)) if f in self._labels and not is_standard(f)]
         functions = [function for function in functions if function is not subject]
-        letters = [f"${f.tex if isinstance(f, type) else f.symbol}$" for f in functions]
+        letters = [f"${own_letter(f)}$" for f in functions]
+        letters = [
+            f"{letter[:-1]}({', '.join(p.tex for p in f.parameters)})$"
+            if letters.count(letter) > 1
+            else letter
+            for letter, f in zip(letters, functions, strict=True)
+        ]
         places = [rf"\eqref{{{self._labels[function]}}}" for function in functions]
         if len(functions) > 3:
             return f"Notation: {', '.join(map('~'.join, zip(letters, places, strict=True)))}."
@@ -156,13 +175,7 @@ def _notation(formulas: Sequence[Formula]) -> str:
 
 
 def _general_forms() -> str:
-    lines = [
-        heading("subsection", "Any number of queues"),
-        r"There are $l$ queues, with total load $a = \sum_i a_i$ and $K = \sum_i n_i$ calls present. The vectors",
-        r"$\mathbf{n}$ and $\mathbf{m}$ count each queue's calls present and in service. A letter with the index $i$",
-        r"or $j$ has the meaning above for that queue, $B_j$ is its probability of loss, and $P(\mathbf{0})$ is the",
-        "probability that the system is empty.",
-    ]
+    lines = [heading("subsection", "Any number of queues"), _ABOUT_GENERAL_FORMS]
     for number, form in general_forms().items():
         lines += [
             "",

@@ -11,6 +11,9 @@ from qsym.core.errors import InputError, QsymError
 
 MOST_RUNS = 4
 TIMEOUT = 300  # seconds, for each run
+_FLAW = re.compile(
+    r"^(?:Overfull|Missing character|LaTeX Warning: .*(?:too large|undefined|multiply)).*", re.M
+)
 
 
 class TypesettingError(QsymError):
@@ -48,24 +51,16 @@ def compile_pdf(tex: str) -> Compiled:
     with tempfile.TemporaryDirectory(prefix="qsym-") as name:
         folder = Path(name)
         (folder / "document.tex").write_text(tex, encoding="utf-8")
-        previous = None
+        # The first run writes the contents, which move the pages that the second run records.
+        log, references = "", [b"no run so far"]
         for _ in range(MOST_RUNS):
-            log = _run(command, folder)
-            references = [path.read_bytes() for path in sorted(folder.glob("document.[at][uo][xc]"))]
-            if (
-                references == previous
-                or not re.search(r"[Rr]erun|No file document\.toc|undefined", log)
-                and not previous
-            ):
+            log, earlier = _run(command, folder), references
+            references = [path.read_bytes() for path in sorted(folder.glob("*.aux"))]
+            if references == earlier or not re.search(b"newlabel|writefile|LT@", b"".join(references)):
                 break
-            previous = references
         pages = re.search(r"\((\d+) pages?", log.replace("\n", ""))
-        flaws = re.findall(
-            r"^Overfull .*|^LaTeX Warning: (?:Float too large|.* undefined|.* multiply).*|^Missing character.*",
-            log,
-            re.MULTILINE,
-        )
-        return Compiled((folder / "document.pdf").read_bytes(), int(pages[1]) if pages else 0, tuple(flaws))
+        pdf = (folder / "document.pdf").read_bytes()
+    return Compiled(pdf, int(pages[1]) if pages else 0, tuple(_FLAW.findall(log)))
 
 
 def _run(command: list[str], folder: Path) -> str:

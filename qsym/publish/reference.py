@@ -21,12 +21,14 @@ _INTRODUCTION = f"""# Formulas
 
 <!-- Generated from the catalogue by `{COMMAND}`. -->
 
-Each formula is `qsym.NAME` in Python, and a name that `qsym eval`, `qsym latex` and `qsym verify` know. The conditions
-beside it are its domain. A formula is *exact*, a *bound*, a *limit* or an *approximation*; the last takes ≈.
+Each formula is `qsym.NAME` in Python, and a name that `qsym eval`, `qsym latex` and `qsym verify` know.
+The conditions beside it are its domain. A formula is *exact*, a *bound*, a *limit* or an
+*approximation*; the last takes ≈.
 
-φ and Φ are the standard normal density and distribution function, Γ(s, x) is the upper incomplete gamma function, and
-B and C with two arguments are [`erlang_b`](#erlang_b) and [`erlang_c`](#erlang_c). The
-[index of equations](#index-of-equations) leads from each numbered equation of the sources to where qsym has it."""
+φ and Φ are the standard normal density and distribution function, Γ(s, x) is the upper incomplete gamma
+function, and B and C with two arguments are [`erlang_b`](#erlang_b) and [`erlang_c`](#erlang_c). The
+[index of equations](#index-of-equations) leads from each numbered equation of the sources to where qsym
+has it."""
 
 
 def reference_markdown() -> str:
@@ -63,6 +65,7 @@ def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 def _entry(formula: Formula, listed: dict[object, Formula]) -> str:
     tex = typeset(definition(formula), _ROOM, define=lambda function: function not in listed)
+    tex = tex.replace(r"\operatorname", r"\mathrm")  # GitHub refuses the first
     used = [listed[f] for f in dict(calls_in(formula.display)) if f in listed and not is_standard(f)]
     lines = [f"- `{p.name}`{_letter(p.name, p.tex)}: {_text(p.meaning)}" for p in formula.parameters]
     lines += [f"- $`{other.symbol}`$ is {_link(other.name)}" for other in used if other is not formula]
