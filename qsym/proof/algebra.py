@@ -296,14 +296,20 @@ class Algebra:
                     self._offer(level, {function: dict(calls) for function, calls in self._own_calls.items()})
                 finally:
                     self._is_offering = False
-        denial = self._constraints(value, ANY_SIGN - signs)
+        if not value.bottom.is_constant() and signs != NONZERO:
+            denial = [
+                *self._constraints(self._without_signed_divisors(value), ANY_SIGN - signs),
+                (value.bottom, NONZERO),
+            ]
+        else:
+            denial = list(self._constraints(value, ANY_SIGN - signs))
         is_plain = self._are_symbols(value.variables)
         # Facts about atoms rarely say anything of the variables themselves; bounds on atoms may.
         indirect = (
             known for known in self.known if known.about is None and not self._are_symbols(known.variables)
         )
         is_indirect = not is_plain or any(tier or known.constraint[1] != ZERO for known in indirect)
-        attempts = [(self._relevant(value.variables, tier, True), 150)] if is_plain else []
+        attempts = [(self._relevant(value.variables, tier, True), 150 + 200 * tier)] if is_plain else []
         if is_indirect:
             relevant = self._relevant(value.variables, tier, False)
             basic = value.variables.union(*(known.variables for known in relevant if known.about is None))
@@ -323,6 +329,15 @@ class Algebra:
                 self.used += [known.source for known in relevant if known.source]
                 return True
         return False
+
+    def _without_signed_divisors(self, value: Ratio) -> Ratio:
+        """A value of the same sign. Settling each divisor by itself saves the solver many cases."""
+        for factor, count in factored(value.bottom)[1]:
+            for sign in (1, -1):
+                if self.holds(Ratio.of(sign * factor), NONNEGATIVE):
+                    value = value * Ratio.of(sign * factor) ** count
+                    break
+        return value
 
     def _are_symbols(self, variables: frozenset[int]) -> bool:
         return variables <= self._symbols

@@ -4,13 +4,14 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from flint import fmpq
 
 from qsym.core.errors import DomainError
 from qsym.proof import wording
 from qsym.proof.claim import Claim, read_claim
-from qsym.proof.conditions import FALSE, Compare, Condition, assuming, at, compare, symbols_of
+from qsym.proof.conditions import FALSE, Compare, Condition, assuming, at, compare, expressions, symbols_of
 from qsym.proof.definedness import (
     Gap,
     all_hold_at,
@@ -21,14 +22,15 @@ from qsym.proof.definedness import (
     unproved,
 )
 from qsym.proof.job import Effort, Job
-from qsym.proof.measuring import exact_sides, needs_calculus, values_of_sides, with_closed_forms
+from qsym.proof.measuring import exact_sides, in_pieces, needs_calculus, values_of_sides, with_closed_forms
 from qsym.proof.polynomials import OutOfReach
 from qsym.proof.prover import OutOfTime, Prover
-from qsym.proof.refuter import Found, Refuter, Values
+from qsym.proof.refuter import Evidence, Found, Refuter, Values
+from qsym.proof.terms import BINDERS
 from qsym.proof.verdict import Verdict, out_of_time
 
 #: For each round of the prover: how many tactics it may stack, and how many steps it may take.
-_QUICK, _MEDIUM, _PATIENT = (0, 25_000), (2, 10_000), (5, 20_000)
+_QUICK, _MEDIUM, _PATIENT = (0, 25_000), (2, 8_000), (4, 12_000)
 _SIDE_WORK = 25_000
 #: The processor seconds that one search may take, as a share of the time limit.
 _SEARCH_SHARE = 0.15
@@ -103,7 +105,7 @@ class _Decision:
                 )  # there may be new closed forms
         return self._summary(is_inhabited, gap, evidence)
 
-    def _summary(self, is_inhabited: bool, gap: Gap | None, evidence: list[Refuter] | None) -> Verdict:
+    def _summary(self, is_inhabited: bool, gap: Gap | None, evidence: list[Evidence] | None) -> Verdict:
         if gap and (gap.is_certain or self.open_guards):
             missing = as_hypotheses(self.open_guards)
             missing = missing if len(missing) == len(self.open_guards) else []
@@ -114,17 +116,17 @@ class _Decision:
             return wording.proved(self.trail, self.claim.goals)
         if evidence is None:
             return wording.not_proved()
-        for refuter in evidence:
-            if refuter.evidence.suspect is not None:
-                return wording.suspected(self._named(refuter.evidence.suspect))
-        seen = min((refuter.evidence for refuter in evidence), key=lambda found: found.points)
+        for seen in evidence:
+            if seen.suspect is not None:
+                return wording.suspected(self._named(seen.suspect))
+        seen = min(evidence, key=lambda found: found.points)
         if seen.points < (_FEWEST_POINTS if seen.skipped else 1) or seen.skipped > 10 * seen.points:
             return (
                 wording.too_few_points(seen)
                 if time.monotonic() < self.deadline
                 else out_of_time(self.job.timeout)
             )
-        digits = min(refuter.evidence.digits for refuter in evidence)
+        digits = min(found.digits for found in evidence)
         return wording.supported(
             replace(seen, digits=digits), None if self.open_goals else self.open_guards[0]
         )
@@ -134,12 +136,12 @@ class _Decision:
         now = time.monotonic()
         self.prover.allow(steps, self.deadline if self.prover.is_patient else (now + self.deadline) / 2)
 
-    def _timer(self) -> Callable[[], bool]:
-        """A function that says whether a search which starts now should end."""
+    def _timer(self, parts: int = 1) -> Callable[[], bool]:
+        """A function that says whether a search which starts now should end, if it is one of ``parts``."""
         now = time.monotonic()
         wall, processor = (
-            now + (self.deadline - now) * 0.6,
-            time.process_time() + _SEARCH_SHARE * min(self.job.timeout, 200),
+            now + (self.deadline - now) * 0.6 / parts,
+            time.process_time() + _SEARCH_SHARE * min(self.job.timeout, 200) / parts,
         )
         return lambda: time.monotonic() > wall or time.process_time() > processor
 
@@ -180,45 +182,48 @@ class _Decision:
 
     def _look(
         self, goals: Iterable[Condition], look: Callable[[Refuter], None], *, closed: bool = True
-    ) -> list[Refuter]:
+    ) -> list[Evidence]:
         """Search for a counterexample to each goal, and end with the verdict if there is one."""
         context = assuming(self.claim.domain, *as_hypotheses(self.open_guards))
-        has_value = (
-            (lambda values: all_hold_at(self.prover, self.open_guards, values)) if self.open_guards else None
-        )
-        refuters = []
+        has_value = partial(all_hold_at, self.prover, self.open_guards)
+        seen = []
         for goal in goals:
             self._refuel()
-            with suppress(OutOfTime, OutOfReach):
-                goal = with_closed_forms(self.prover, goal, context) if closed else goal
-            self._refuel()
-            refuter = Refuter(self.prover, goal, context, self.variables, has_value)
-            refuter.is_late = self._timer()
-            try:
-                look(refuter)
-            except Found as found:
-                self.report(self._refutation(goal, found.space.chart.exact(found.point), with_sides=False))
+            pieces = in_pieces(self.prover, goal, context) if closed else [(goal, context)]
+            seen.append(Evidence())
+            for piece in pieces:
                 self._refuel()
-                refuter.is_late = self._timer()
-                raise _Decided(
-                    self._refutation(goal, found.space.chart.exact(refuter.simplest(found)))
-                ) from None
-            refuters.append(refuter)
-        return refuters
+                refuter = Refuter(
+                    self.prover, *piece, self.variables, has_value if self.open_guards else None
+                )
+                refuter.evidence, refuter.is_late = seen[-1], self._timer(len(pieces))
+                try:
+                    look(refuter)
+                except Found as found:
+                    self.report(
+                        self._refutation(goal, found.space.chart.exact(found.point), with_sides=False)
+                    )
+                    self._refuel()
+                    refuter.is_late = self._timer(2)
+                    raise _Decided(
+                        self._refutation(goal, found.space.chart.exact(refuter.simplest(found)))
+                    ) from None
+        return seen
 
     def _refutation(self, goal: Condition, values: Values, *, with_sides: bool = True) -> Verdict:
         sides = None
         if with_sides and isinstance(goal, Compare):
             self._refuel()
             with suppress(OutOfReach, OutOfTime, DomainError):
-                if all(value.is_Rational for value in values.values()) and not needs_calculus(goal):
+                is_direct = not any(side.has(*BINDERS) for side in expressions(goal))
+                if is_direct and all(value.is_Rational for value in values.values()):
                     sides = exact_sides(goal, values) or values_of_sides(
                         goal, {x: fmpq(value.p, value.q) for x, value in values.items()}
                     )
                 else:
                     constant = with_closed_forms(self.prover, at(goal, values), ())
                     assert isinstance(constant, Compare)
-                    sides = values_of_sides(constant, {})
+                    sides = exact_sides(constant, {}) or values_of_sides(constant, {})
         is_one_of_several = len(self.claim.goals) > 1
         return wording.refuted(self._named(values), sides, goal if is_one_of_several else None)
 

@@ -163,14 +163,14 @@ FACTS = (
     Fact(
         3,
         "gamma(x)",
-        "1 < gamma(x)*exp(x)*sqrt(x)/(x^x*sqrt(2*pi)) < exp(1/(12*x))",
+        "sqrt(2*pi/x)*x^x < gamma(x)*exp(x) < sqrt(2*pi/x)*x^x*exp(1/(12*x))",
         "x > 0",
         "Stirling's formula with its remainder, DLMF 5.6.1",
     ),
     Fact(
         3,
         "gamma(x)",
-        "1 < gamma(x)*exp(x - 1)/((x - 1)^(x - 1)*sqrt(2*pi*(x - 1))) < exp(1/(12*(x - 1)))",
+        "sqrt(2*pi*(x - 1)) < gamma(x)*exp(x - 1)/(x - 1)^(x - 1) < sqrt(2*pi*(x - 1))*exp(1/(12*(x - 1)))",
         "x > 1",
         "Stirling's formula for factorial(x - 1), DLMF 5.6.1",
     ),

@@ -233,9 +233,11 @@ class _Search:
         variable = min(variables_of(edge), key=lambda index: degree_in(edge, index))
         if len(loose) > 1 or (degree_in(edge, variable) < 3 and len(variables_of(edge)) > 1):
             return self._by_cases(system, edge)
-        # A solution must lie on the one closed edge, and where that edge does not change sign.
+        # A solution must lie on the one closed edge, at a point where it has an extremum.
         others = [constraint for constraint in system.constraints if constraint[0] != edge]
-        return self.refutes([*others, (resultant(edge, edge.derivative(variable), variable), ZERO)])
+        slopes = [edge.derivative(index) for index in variables_of(edge)]
+        flat = [resultant(edge, slope, variable) if degree_in(slope, variable) else slope for slope in slopes]
+        return self.refutes([*others, *((poly, ZERO) for poly in flat)])
 
 
 def _upright(constraint: Constraint) -> Constraint:

@@ -11,12 +11,23 @@ from qsym.core.ball_functions import as_ball
 from qsym.core.errors import DomainError, QsymError
 from qsym.core.exact import exact_value
 from qsym.proof.algebra import rational
-from qsym.proof.conditions import Compare, Condition, Context, at, expressions, mapped, negated
+from qsym.proof.conditions import (
+    FALSE,
+    Compare,
+    Condition,
+    Context,
+    assuming,
+    at,
+    expressions,
+    mapped,
+    negated,
+    symbols_of,
+)
 from qsym.proof.guards import sides_of
 from qsym.proof.limits import NO_LIMIT, is_sequence
 from qsym.proof.points import Point, Value, decided_at, is_known, signs_of, value_at
 from qsym.proof.polynomials import NEGATIVE, POSITIVE, ZERO, OutOfReach, within
-from qsym.proof.prover import Prover
+from qsym.proof.prover import OutOfTime, Prover, open_wishes
 from qsym.proof.regions import is_finite_comparison
 from qsym.proof.terms import BINDERS, INFINITIES, Expr, fresh
 from qsym.special.balls import working_precision
@@ -51,18 +62,38 @@ def needs_calculus(condition: Condition) -> bool:
     )
 
 
-def with_closed_forms(prover: Prover, condition: Condition, context: Context) -> Condition:
+def with_closed_forms(
+    prover: Prover, condition: Condition, context: Context, wishes: list[Expr] | None = None
+) -> Condition:
     """``condition`` with the limits, sums and integrals replaced whose values are proved on ``context``."""
 
     def resolved(f: Expr, is_side: bool = True) -> Expr:
         if isinstance(f, BINDERS):
-            value = prover.closed_form(f, context, [])
+            value = prover.closed_form(f, context, [] if wishes is None else wishes)
             return f if value is None or value is NO_LIMIT or (value in INFINITIES and not is_side) else value
         if not f.has(*BINDERS) or isinstance(f, sympy.Piecewise):  # a case has a context of its own
             return f
         return f.func(*(resolved(argument, False) for argument in f.args))
 
     return mapped(condition, resolved)
+
+
+def in_pieces(
+    prover: Prover, goal: Condition, context: Context, cuts: int = 2
+) -> list[tuple[Condition, Context]]:
+    """The domain cut into cases where that gives closed forms, which can be searched much further."""
+    wishes: list[Expr] = []
+    with suppress(OutOfReach, OutOfTime):
+        goal = with_closed_forms(prover, goal, context, wishes)
+        for wish in open_wishes(wishes, context, symbols_of(goal))[: min(cuts, 1)]:
+            cases = {signs: assuming(context, Compare(wish, signs)) for signs in (POSITIVE, NEGATIVE, ZERO)}
+            return [
+                piece
+                for signs, case in cases.items()
+                if not prover.proves(FALSE, case)
+                for piece in in_pieces(prover, goal, case, 0 if signs == ZERO else cuts - 1)
+            ]
+    return [(goal, context)]
 
 
 def certainly(prover: Prover, condition: Condition, values: dict[Expr, Expr]) -> bool | None:
@@ -137,7 +168,8 @@ def estimated(condition: Condition, point: Point) -> Reading:
     try:
         if sides[1] in INFINITIES and sides[0] not in INFINITIES:
             with working_precision(64):
-                is_finite = is_known(value_at(sides[0], point, certified=False))
+                value = as_ball(value_at(sides[0], point, certified=False))
+                is_finite = value.is_finite() and 20 * value.rad() < 1 + abs(value.mid())
             sign = NEGATIVE if sides[1] > 0 else POSITIVE
             return (
                 Reading(bool(sign & condition.signs), FEWEST_ESTIMATED_DIGITS, None, True)
@@ -184,7 +216,8 @@ def _estimated_limit(limit: Expr, point: Point) -> tuple[arb, int]:
 
 def exact_sides(condition: Compare, values: dict[Expr, Expr]) -> tuple[str, str] | None:
     """Both sides as fractions, if they are short ones."""
-    if all(max(abs(value.p), value.q) < 30 for value in values.values()):
+    numbers = [*values.values(), *(n for side in expressions(condition) for n in side.atoms(sympy.Rational))]
+    if not needs_calculus(condition) and all(max(abs(number.p), number.q) < 200 for number in numbers):
         with suppress(QsymError):
             left, right = (exact_value(side, values) for side in (condition.left, condition.right))
             if all(side.is_Rational and max(abs(side.p), side.q) < 10**12 for side in (left, right)):

@@ -216,9 +216,8 @@ class Prover:
         is_plain = all(
             form.meanings[i].is_Symbol for known in form.known for i in known.variables | gap.variables
         )
-        for tier in TIERS[
-            : 1 if is_plain else 2 if (goal.signs == ZERO and symbols_of(goal)) or form.wishes else None
-        ]:
+        is_quick = (goal.signs == ZERO and symbols_of(goal)) or form.wishes
+        for tier in TIERS[-1:] if is_plain else TIERS[:2] if is_quick else TIERS:
             if form.holds(gap, goal.signs, tier):
                 return True
             if not is_plausible(goal, form.context):
@@ -247,11 +246,10 @@ class Prover:
     def _exists(self, goal: Exists, context: Context, wishes: list[Expr]) -> bool:
         if not isinstance(goal.value, BINDERS):
             return False
-        if (
-            isinstance(goal.value, sympy.Integral)
-            and not goal.value.has(*INFINITIES)
-            and self._range(goal.value, context, []).converges()
-        ):
+        is_proper = isinstance(goal.value, sympy.Integral) and not goal.value.has(
+            *INFINITIES, sympy.Piecewise
+        )
+        if is_proper and self._range(goal.value, context, []).converges():
             return True
         wished = len(wishes)
         value = self.closed_form(goal.value, context, wishes)
@@ -259,7 +257,7 @@ class Prover:
             value is None
             and len(wishes) > wished
             and goal.value.has(SpecialFunction, sympy.Piecewise)
-            and self._open_wishes(wishes[wished:], context, goal.value.free_symbols)
+            and open_wishes(wishes[wished:], context, goal.value.free_symbols)
         ):
             return False  # each case will have a closed form, which the goal needs anyway
         if value is not None:
@@ -290,7 +288,7 @@ class Prover:
                 with self._deeper():
                     return all(prove(assuming(rest, option)) for option in condition.parts)
         symbols = symbols_of(goal, *context)
-        if self._open_wishes(wishes, context, symbols):
+        if open_wishes(wishes, context, symbols):
             return self._by_cases(wishes, context, symbols, prove)
         sides = list(expressions(goal))
         if all(side.is_rational_function() for side in sides) or any(side.has(*BINDERS) for side in sides):
@@ -311,22 +309,10 @@ class Prover:
                     )
         return False
 
-    def _open_wishes(self, wishes: list[Expr], context: Context, symbols: set[Expr]) -> list[Expr]:
-        settled = {
-            part.gap
-            for part in context
-            if isinstance(part, Compare) and part.signs in (NEGATIVE, ZERO, POSITIVE)
-        }
-        return [
-            wish
-            for wish in wishes
-            if wish.free_symbols and wish.free_symbols <= symbols and not {wish, -wish} & settled
-        ]
-
     def _by_cases(
         self, wishes: list[Expr], context: Context, symbols: set[Expr], prove: Callable[[Context], bool]
     ) -> bool:
-        for wish in self._open_wishes(wishes, context, symbols)[:1]:
+        for wish in open_wishes(wishes, context, symbols)[:1]:
             if self._case_depth < MAX_CASE_DEPTH:
                 with self._deeper():
                     cases = [assuming(context, Compare(wish, signs)) for signs in (POSITIVE, NEGATIVE, ZERO)]
@@ -444,6 +430,18 @@ class Prover:
         self.trail[mark:] = trail
         wishes += own_wishes
         return result
+
+
+def open_wishes(wishes: list[Expr], context: Context, symbols: set[Expr]) -> list[Expr]:
+    """The wishes that are about ``symbols``, and whose sign the context does not already state."""
+    settled = {
+        part.gap for part in context if isinstance(part, Compare) and part.signs in (NEGATIVE, ZERO, POSITIVE)
+    }
+    return [
+        wish
+        for wish in wishes
+        if wish.free_symbols and wish.free_symbols <= symbols and not {wish, -wish} & settled
+    ]
 
 
 def _plain(context: Iterable[Condition]) -> Context:

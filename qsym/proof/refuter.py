@@ -1,9 +1,10 @@
 """The search for a counterexample. There is no tolerance: a point counts once its failure is certain."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from itertools import islice, pairwise, product
 
 import sympy
 from flint import arb, fmpq
@@ -36,7 +37,7 @@ from qsym.proof.points import Point
 from qsym.proof.polynomials import NEGATIVE, NONZERO, POSITIVE, ZERO, OutOfReach
 from qsym.proof.prover import OutOfTime, Prover
 from qsym.proof.regions import is_finite_comparison
-from qsym.proof.sampling import Space, spaces_of
+from qsym.proof.sampling import MOST_TERMS, Space, spaces_of
 from qsym.proof.terms import Expr
 from qsym.special.balls import working_precision
 
@@ -45,6 +46,7 @@ _DRAWS = 400
 _MOST_TIES_ASKED = 6
 _MOST_HARD_POINTS = 12
 _HIGH_PRECISION = 4_096
+_LONGEST_POINT = 0.1
 
 
 @dataclass
@@ -83,7 +85,7 @@ class Refuter:
         self.is_late: Callable[[], bool] = lambda: False
         self._symbols = symbols_of(goal, *domain).union(symbols)
         self._goals: dict[Space, Condition] = {}
-        self._readings: dict[tuple[Space, tuple[fmpq, ...]], Reading] = {}
+        self._readings: dict[tuple[Space, tuple[str, ...]], Reading] = {}
         self._ties_asked = 0
         self._spaces = self._spaces_of(domain)
 
@@ -122,11 +124,24 @@ class Refuter:
                 if self._read(space, point).holds is None and not self.is_late():
                     if (reading := self._precise_reading(space, point)).holds is False:
                         self._judge(space, point, reading)
+        for space in self._spaces:
+            self._lengthen(space)
         # Last, as their solutions are often irrational and so not the simplest.
         landmarks = (part for space in self._spaces[:1] for part in space.landmarks[:12])
         self._aim(
             [*self._failures(ZERO), *(compare(part, "=") for part in landmarks if sympy.count_ops(part) < 12)]
         )
+
+    def _lengthen(self, space: Space) -> None:
+        """Longer sums than a sweep takes, for as long as they stay quick."""
+        for start, x in product(islice(space.points(20), 1, 2), space.symbols):
+            for size in (
+                (500, 1_000, 3_000, 10_000, 30_000, 100_000) if space.largest(x) == MOST_TERMS else ()
+            ):
+                began, point = time.process_time(), {**start, x: fmpq(size)}
+                self._visit(space, [point] if space.contains(point) else [])
+                if self.is_late() or time.process_time() - began > _LONGEST_POINT:
+                    break
 
     def _failures(self, signs: int) -> list[Condition]:
         """The ways for the goal to fail with a gap of one of ``signs``."""
@@ -234,7 +249,7 @@ class Refuter:
                 return
 
     def _read(self, space: Space, point: Point) -> Reading:
-        key = (space, tuple(point[x] for x in space.symbols))
+        key = (space, space.key(point))
         if key not in self._readings:
             self._readings[key] = self._judge(space, point, self._reading(space, point))
         return self._readings[key]

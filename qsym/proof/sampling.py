@@ -61,6 +61,7 @@ class Axis:
 
     def __init__(self, space: "Space", x: Expr, point: Point) -> None:
         self.largest = space.largest(x)
+        self._simple = space.simple_values
         lows, highs = ([end] * (end is not None) for end in space.ranges[x])
         self.lattice: tuple[fmpq, fmpq] | None = None
         self.marks = [*space.numbers, *point.values()]
@@ -90,7 +91,7 @@ class Axis:
         )
         return [
             value
-            for value in dict.fromkeys(values)
+            for value in {str(value): value for value in values}.values()  # an fmpq is slow to hash
             if (self.low is None or value >= self.low)
             and (self.high is None or value <= self.high)
             and abs(value) <= nearest + self.largest
@@ -108,7 +109,10 @@ class Axis:
             yield from (self.low + (self.high - self.low) * fraction for fraction in fractions)
 
     def simple(self) -> list[fmpq]:
-        return self.admitted([*_SMALL[:4], *self._across(_SMALL), *self._from_ends(_SMALL)])
+        key = str((self.low, self.high, self.lattice, self.largest))
+        if key not in self._simple:
+            self._simple[key] = self.admitted([*_SMALL[:4], *self._across(_SMALL), *self._from_ends(_SMALL)])
+        return self._simple[key]
 
     def sweep(self) -> list[fmpq]:
         """Values in ascending order that cover the whole range."""
@@ -142,7 +146,11 @@ class Space:
         self.about = [*about, *expressions(*chart.conditions)]
         self._region = AllOf(chart.conditions)
         self._random = Random(0)
+        self.simple_values: dict[str, list[fmpq]] = {}
         self._largest: dict[Expr, int] = {}
+
+    def key(self, point: Point) -> tuple[str, ...]:
+        return tuple(str(point[x]) for x in self.symbols)
 
     def contains(self, point: Point) -> bool:
         return decided_at(self._region, point) is True
@@ -280,7 +288,7 @@ class Space:
     def _distinct(self, points: Iterable[Point | None]) -> Iterator[Point]:
         seen = set()
         for point in points:
-            key = point and tuple(point[x] for x in self.symbols)
+            key = point and self.key(point)
             if point is not None and (key or ()) not in seen:
                 seen.add(key or ())
                 if self.contains(point):

@@ -11,8 +11,9 @@ from qsym.proof.guards import index_range
 from qsym.proof.normal_form import NormalForm
 from qsym.proof.polynomials import OutOfReach, Ratio, coefficients_in
 from qsym.proof.ranges import Range, finite_sum, first_success
+from qsym.proof.special_rules import GAMMA_RECURRENCE
 from qsym.proof.telescoping import linear_roots, telescope
-from qsym.proof.terms import INFINITIES, Expr, ReciprocalGamma, parts_of, replaced
+from qsym.proof.terms import INFINITIES, Expr, ReciprocalGamma, fresh, parts_of, replaced
 from qsym.special.erlang import ErlangB
 
 MAX_UNROLLED_TERMS = 300
@@ -55,7 +56,7 @@ class Summation(Range):
         if self.body == 0 and self.kind is sympy.Sum:
             return sympy.S.Zero
         if self.kind is sympy.Product:
-            raise OutOfReach
+            return self._as_gamma_functions(length)
         attempts = [self._by_hint, self._by_certificate, self._backwards, self.term_by_term, self._divergent]
         return first_success(attempts)
 
@@ -80,6 +81,35 @@ class Summation(Range):
         self.require(self.high, ">=", last)
         below = [self.part(self.body, self.low, last - 1), self.at(last)]
         return self._combined([*below, self.part(self.body, last + 1, self.high)])
+
+    def _as_gamma_functions(self, length: Expr) -> Expr:
+        """A product of a rational function whose linear factors keep their signs."""
+
+        def factors(form: NormalForm) -> tuple[Expr, list[tuple[Expr, int]]]:
+            rest = form.reduced(form.convert(self.body))
+            number, found = self.variable(form, rest), []
+            for way in (1, -1):
+                while roots := linear_roots((rest**way).top, number):
+                    rest /= (form.convert(self.index) - roots[0]) ** way
+                    found.append((form.express(roots[0]), way))
+            return form.express(rest), found
+
+        constant, roots = self.in_form(self.inside, factors)
+        if self.high == sympy.oo or constant.has(self.index):
+            raise OutOfReach
+        self.require(self.high + 1, ">", self.low)
+        first, count = fresh(), fresh()
+        rising = sympy.gamma(first + count) / sympy.gamma(first)
+        value = replaced(first**count, {first: constant, count: length})
+        for root, way in roots:
+            if self.prover.proves(compare(root, ">", self.high), self.context):
+                value *= ((-1) ** length * replaced(rising, {first: root - self.high, count: length})) ** way
+            elif self.prover.proves(compare(root, "<", self.low), self.context):
+                value *= replaced(rising, {first: self.low - root, count: length}) ** way
+            else:
+                raise OutOfReach
+        self.prover.cite(GAMMA_RECURRENCE)
+        return value
 
     def _divergent(self) -> Expr:
         if self.high != sympy.oo or not (sign := self.tail_test(sympy.oo, -1)):
