@@ -200,7 +200,7 @@ class _Compiler:
 
     def _formula_call(self, expr: FormulaCall) -> _Node:
         formula, arguments = expr.formula, [self.node(arg) for arg in expr.args]
-        domain = sympy.And(*(check.relation for check in formula._checks), evaluate=False)
+        domain = sympy.And(*(relation for _, relation in formula._validator.checks), evaluate=False)
         body = self.piecewise([(self.node(in_compilable_terms(formula.expr)), self.condition(domain))])
         return lambda scope: body(
             {symbol: node(scope) for symbol, node in zip(formula.symbols, arguments, strict=True)}

@@ -187,7 +187,7 @@ class _Compiler:
     def _formula_call(self, expr: FormulaCall) -> _Node:
         formula = expr.formula
         arguments = [self.node(arg) for arg in expr.args]
-        checks = [(check, self.node(check.relation)) for check in formula._checks]
+        checks = [(fault, self.node(relation)) for fault, relation in formula._validator.checks]
         infinite = any(arg.is_infinite for arg in expr.args)  # balls have no arithmetic of infinities
         body = self.node(in_compilable_terms(expr.expanded() if infinite else formula.expr))
 
@@ -195,10 +195,10 @@ class _Compiler:
             values = [argument(scope) for argument in arguments]
             inner = dict(zip((*formula.symbols, _TERMS), (*values, scope[_TERMS]), strict=True))
             certain = True
-            for check, holds in checks:
+            for fault, holds in checks:
                 truth = holds(inner)
                 if truth is False:
-                    raise formula._violation(check, [describe(value) for value in values])
+                    raise formula._validator.violation(fault, [describe(value) for value in values])
                 certain = certain and truth is True
             return body(scope if infinite else inner) if certain else arb.nan()
 

@@ -1,7 +1,7 @@
 """The formula record: one SymPy expression, from which everything else is derived."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from enum import StrEnum
 from functools import cache, cached_property
 from typing import Any
@@ -18,15 +18,14 @@ from qsym.core.evaluator import (
     DoubleEvaluator,
     OnInvalid,
     as_doubles,
-    at_index,
     check_on_invalid,
-    common_shape,
     with_labels,
 )
 from qsym.core.exact import exact_value
-from qsym.core.numbers import short_text, to_exact
+from qsym.core.numbers import to_exact
 from qsym.core.parameter import Condition, Parameter
 from qsym.core.source import Source
+from qsym.core.validator import Validator
 from qsym.special.base import Doubles, SpecialFunction
 
 _DIRECT_TYPES = frozenset({float, int, np.float64, np.int64})
@@ -73,6 +72,7 @@ class Formula:
         conditions = requires if isinstance(requires, tuple | list) else (requires,)
         conditions = [item if isinstance(item, Condition) else Condition(item) for item in conditions]
         self.requires = tuple(Condition(self._in_own_symbols(c.relation), c.why) for c in conditions)
+        self._validator = Validator(name, self.parameters, self.requires)
         self.kind = Kind(kind)
         self.source = source
         self.summary = summary
@@ -120,9 +120,13 @@ class Formula:
         symbolic = any(isinstance(value, sympy.Basic) for value in values)
         try:
             if symbolic:
-                return substitute(self.expr, self._point(list(map(_as_expression, values, self._names))))
+                return substitute(
+                    self.expr, self._validator.point(list(map(_as_expression, values, self._names)))
+                )
             if all(map(is_plain_number, values)):
-                return self._at_doubles([float(value) for value in values])
+                doubles = [float(value) for value in values]
+                self._validator.check_doubles(doubles)
+                return self._doubles.scalar(*doubles)
             return value_as_double(self.expr, self._exact_point(values))
         except DomainError:
             if on_invalid == "raise":
@@ -183,105 +187,17 @@ class Formula:
     def _doubles(self) -> DoubleEvaluator:
         return DoubleEvaluator(self.symbols, self.expr)
 
-    def _at_doubles(self, values: Sequence[float]) -> float:
-        self._check_doubles(values)
-        return self._doubles.scalar(*values)
-
     def _over_arrays(self, values: Sequence[Any], on_invalid: OnInvalid) -> Doubles:
         arrays = [as_doubles(value, name) for name, value in zip(self._names, values, strict=True)]
-        shape = common_shape(arrays, self._names)
-        invalid: Any = np.False_
-        for parameter, array in zip(self.parameters, arrays, strict=True):
-            invalid = invalid | ~parameter._admits(array)
-        for _, indicator in self._indicators:
-            invalid = invalid | (indicator.array(arrays, "nan", skip=invalid) != 1)
-        if on_invalid == "raise" and 0 not in shape and invalid.any():
-            first = int(np.broadcast_to(invalid, shape).argmax())
-            try:
-                self._check_doubles([float(np.broadcast_to(array, shape).flat[first]) for array in arrays])
-            except DomainError as error:
-                raise at_index(error, first, shape) from None
+        invalid = self._validator.outside(arrays, refuse=on_invalid == "raise")
         return self._doubles.array(arrays, on_invalid, skip=invalid)
 
-    # Validation
-
-    @cached_property
-    def _indicators(self) -> list[tuple[Condition, DoubleEvaluator]]:
-        """Each joint condition, as a function that is 1 where it holds."""
-        return [(c, DoubleEvaluator(self.symbols, _indicator(c.relation))) for c in self.requires]
-
-    @cached_property
-    def _checks(self) -> list[Condition]:
-        """Every condition, finiteness included, for the compilers to test where the formula is called."""
-        checks = []
-        for parameter in self.parameters:
-            ends = [sympy.Gt(parameter.symbol, -sympy.oo, evaluate=False)]
-            ends += [] if parameter.infinite else [sympy.Lt(parameter.symbol, sympy.oo, evaluate=False)]
-            relations = [*ends, *sympy.And.make_args(parameter.domain)]
-            checks += [_OwnCondition(relation, parameter=parameter) for relation in relations]
-        return [*checks, *self.requires]
-
-    def _violation(self, check: Condition | Parameter, shown: Sequence[str]) -> DomainError:
-        """The error for a failed check, given each parameter's value as text."""
-        parameter = check.parameter if isinstance(check, _OwnCondition) else check
-        if isinstance(parameter, Parameter):
-            value = shown[self.parameters.index(parameter)]
-            return DomainError(
-                f"{self.name}: {parameter.name} = {value}, but {parameter.name} ({parameter.meaning}) "
-                f"must be {parameter.domain_text}.",
-                parameter.name,
-            )
-        assert isinstance(check, Condition)
-        involved = check.relation.free_symbols
-        values = ", ".join(
-            f"{x.name} = {text}" for x, text in zip(self.symbols, shown, strict=True) if x in involved
-        )
-        why = f": {check.why.removesuffix('.')}" if check.why else ""
-        return DomainError(f"{self.name} needs {check.text}, but {values}{why}.")
-
-    def _check_doubles(self, values: Sequence[float]) -> None:
-        for parameter, value in zip(self.parameters, values, strict=True):
-            if not parameter._admits(value):
-                raise self._violation(parameter, list(map(short_text, values)))
-        for condition, indicator in self._indicators:
-            if indicator.scalar(*values) != 1:
-                raise self._violation(condition, list(map(short_text, values)))
-
     def _exact_point(self, values: Sequence[Any]) -> dict[sympy.Symbol, sympy.Expr]:
-        return self._point(list(map(to_exact, values, self._names)))
-
-    def _point(self, values: Sequence[sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr]:
-        """The values by symbol, unless they are certainly outside the domain."""
-        for parameter, value in zip(self.parameters, values, strict=True):
-            if not parameter._admits_exactly(value):
-                raise self._violation(parameter, list(map(short_text, values)))
-        point = dict(zip(self.symbols, values, strict=True))
-        for condition, indicator in self._indicators:
-            if all(value.is_number for value in values):
-                fails = value_as_double(indicator.expr, point) != 1
-            else:
-                fails = substitute(expand_calls(condition.relation), point) is sympy.false
-            if fails:
-                raise self._violation(condition, list(map(short_text, values)))
-        return point
+        return self._validator.point(list(map(to_exact, values, self._names)))
 
     def sample_points(self, count: int, seed: int = 0) -> list[dict[str, sympy.Rational]]:
         """``count`` exact points of the domain, drawn from the parameters' typical ranges."""
-        generator = np.random.default_rng(seed)
-
-        def draws() -> Iterator[dict[str, sympy.Rational]]:
-            for _ in range(1_000 * count):
-                point = {parameter.name: parameter._draw(generator) for parameter in self.parameters}
-                try:
-                    self._point(list(point.values()))
-                except DomainError:
-                    continue
-                yield point
-
-        points = [point for _, point in zip(range(count), draws(), strict=False)]
-        if len(points) < count:
-            raise InputError(f"too little of the typical ranges of {self.name} lies in its domain.")
-        return points
+        return self._validator.sample(count, seed)
 
     # Display
 
@@ -334,20 +250,6 @@ class Formula:
 def _restore(name: str, expr: sympy.Expr, *record: Any) -> Formula:
     fields = ("parameters", "requires", "kind", "source", "summary", "symbol", "display")
     return Formula(name, expr, **dict(zip(fields, record, strict=True)))
-
-
-class _OwnCondition(Condition):
-    """One of the conditions that a single parameter puts on itself."""
-
-    parameter: Parameter
-
-    def __init__(self, relation: sympy.Basic, parameter: Parameter) -> None:
-        super().__init__(relation)
-        object.__setattr__(self, "parameter", parameter)
-
-
-def _indicator(relation: sympy.Basic) -> sympy.Expr:
-    return sympy.Piecewise((1, relation), (0, True), evaluate=False)
 
 
 def _as_expression(value: Any, name: str) -> sympy.Expr:

@@ -111,10 +111,10 @@ def _solve(
     shown = [short_text(given.get(symbol, symbol)) for symbol in formula.symbols]
     for other in equation.known:
         if not other._admits_exactly(known[other.symbol]):
-            raise formula._violation(other, shown)
+            raise formula._validator.violation(other, shown)
     for condition in formula.requires:
         if not condition.relation.has(equation.symbol) and not holds(condition.relation, known):
-            raise formula._violation(condition, shown)
+            raise formula._validator.violation(condition, shown)
     if not value.is_finite:
         raise DomainError(f"the value to solve for must be finite, not {value}.")
     if low > high:

@@ -24,7 +24,7 @@ def solve_rows(equation: Equation, columns: Sequence[Doubles]) -> tuple[Doubles,
     for other in equation.known:
         invalid |= ~other._admits(known[other.symbol])
     formula = equation.formula
-    for condition, indicator in formula._indicators:
+    for condition, indicator in formula._validator.indicators:
         if not condition.relation.has(equation.symbol):
             arguments = [known.get(symbol, np.zeros(())) for symbol in formula.symbols]
             invalid |= indicator.array(arguments, "nan", skip=invalid) != 1
