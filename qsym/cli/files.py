@@ -143,8 +143,8 @@ class Sheet:
         names = {position: name for name, position in self._layout.positions.items()}
         headings = [self._layout.headings[index] or names.get(index, "") for index in kept]
         columns = [self._layout.columns[index] for index in kept]
-        columns += [result_texts(values, digits, comma) for values in added.values()]
-        chunks = csv_chunks(headings + distinct(list(added), headings), columns, separator)
+        results = [result_texts(values, digits, comma) for values in added.values()]
+        chunks = csv_chunks(headings + distinct(list(added), headings), [*columns, *results], separator)
         # Excel takes a file without a byte-order mark to be in the local code page.
         write_chunks(chunks, output, mark=not self._plain_utf8)
 

@@ -8,6 +8,7 @@ import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from qsym.core.errors import InputError
@@ -39,29 +40,51 @@ def distinct(names: Sequence[str], taken: Iterable[str]) -> list[str]:
     return result
 
 
-def result_texts(values: Any, digits: int | None, decimal_comma: bool) -> list[str]:
+@dataclass(frozen=True)
+class NumberColumn:
+    """An array of results. It becomes text a slice at a time, so that a long file does not fill memory."""
+
+    values: Any
+    digits: int | None
+    decimal_comma: bool
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, rows: slice) -> list[str]:
+        rounded = self.digits is not None and self.values.dtype.kind == "f"
+        numbers = self.values[rows].tolist()
+        text = ((f"%.{self.digits}g\n" if rounded else "%r\n") * len(numbers) % tuple(numbers)).replace(
+            "nan", ""
+        )
+        return str(text.replace(".", ",") if self.decimal_comma else text).split("\n")[:-1]
+
+
+def result_texts(values: Any, digits: int | None, decimal_comma: bool) -> list[str] | NumberColumn:
     """A column of results as cells. None and NaN are empty; doubles keep every digit unless ``digits``."""
     from qsym.core.numbers import number_text
 
-    if hasattr(values, "dtype") and values.dtype.kind in "fiu" and digits is None:
-        texts = ["" if text == "nan" else text for text in map(repr, values.tolist())]
-        return [text.replace(".", ",") for text in texts] if decimal_comma else texts
+    if hasattr(values, "dtype") and values.dtype.kind in "fiu":
+        return NumberColumn(values, digits, decimal_comma)
     texts = ["" if value is None or value != value else number_text(value, digits) for value in values]
     return [text.replace(".", ",") if decimal_comma and _DECIMAL.fullmatch(text) else text for text in texts]
 
 
-def csv_chunks(headings: Sequence[str], columns: Sequence[Sequence[str]], separator: str) -> Iterator[str]:
+def csv_chunks(
+    headings: Sequence[str], columns: Sequence[Sequence[str] | NumberColumn], separator: str
+) -> Iterator[str]:
     """The lines of a CSV file, many at a time."""
     yield separator.join(_fields(headings, separator)) + "\n"
     for start in range(0, max(map(len, columns)), _ROWS_A_CHUNK):
-        fields = [_fields(column[start : start + _ROWS_A_CHUNK], separator) for column in columns]
+        rows = slice(start, start + _ROWS_A_CHUNK)
+        fields = [_fields(column[rows], separator, isinstance(column, NumberColumn)) for column in columns]
         yield "\n".join(map(separator.join, zip(*fields, strict=True))) + "\n"
 
 
-def _fields(cells: Sequence[str], separator: str) -> Sequence[str]:
+def _fields(cells: Sequence[str], separator: str, are_numbers: bool = False) -> Sequence[str]:
     # One search of the whole column spares most columns a look at each cell.
     text = "".join(cells)
-    if any(sign in text for sign in _FORMULA_SIGNS + "\t\r"):
+    if not are_numbers and any(sign in text for sign in _FORMULA_SIGNS + "\t\r"):
         cells = list(map(as_text, cells))
     # Semicolons and tabs are quoted too, as a spreadsheet in another locale would start a cell there.
     special = re.compile(f'[{re.escape(separator)};\t"\r\n]')
