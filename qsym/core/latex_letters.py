@@ -186,10 +186,8 @@ def _may_share(index: sympy.Dummy, tex: str, letters: dict[Any, str], expression
     if any(not rival.is_Dummy or any(rival in e.free_symbols for e in expressions) for rival in rivals):
         return False
     binders = (b for e in expressions for b in e.atoms(sympy.Sum, sympy.Product, sympy.Integral))
-    return not rivals or not any(
-        (index in b.variables and b.has(*rivals)) or _encloses(b, rivals, index) for b in binders
+    return not any(
+        binder.has(index) and binder.has(rival) and {index, rival} & set(binder.variables)
+        for binder in binders
+        for rival in rivals
     )
-
-
-def _encloses(binder: sympy.Basic, rivals: list[Any], index: sympy.Dummy) -> bool:
-    return binder.has(index) and any(rival in binder.variables for rival in rivals)

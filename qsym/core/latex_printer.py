@@ -12,6 +12,7 @@ from sympy import S
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE, precedence
 
+from qsym.core.calls import Provided
 from qsym.core.latex_letters import (
     FUNCTION_LETTERS,
     function_of,
@@ -46,6 +47,7 @@ _FUNCTIONS = {
     sympy.log: r"\log",
     sympy.sin: r"\sin",
     sympy.cos: r"\cos",
+    sympy.tan: r"\tan",
 }
 _FENCES = {
     sympy.Abs: (r"\lvert", r"\rvert"),
@@ -99,6 +101,8 @@ class Printer(LatexPrinter):
 
     def written_out(self, expr: sympy.Basic) -> Piece:
         """``expr`` itself, even if it has a name."""
+        if isinstance(expr, Provided):
+            return self.piece(expr.args[0])
         if is_mills_ratio(expr):
             return self._product(expr)
         if function := function_of(expr):
@@ -267,19 +271,28 @@ class Printer(LatexPrinter):
 
     def _gap(self, left: str, right: str) -> str:
         """What goes between two factors, so that neither a reader nor the parser takes them for one thing."""
-        opens = right.startswith(("(", "[", r"\left(", r"\left["))
         if right[0].isdigit() or (left[-1].isdigit() and re.match(r"\\d?frac\{\d", right)):
             return r" \cdot "
-        if opens and left in ("E", "P", r"\Phi", r"\phi", r"\varphi", r"\Gamma"):
-            return r" \cdot "
-        if opens and not left.endswith((")", "]", "!")) and not left.isdigit():
-            is_plain_sum = re.match(r"(?:\\left)?[(\[][^-()\[\]][^()\[\]]* [-+] ", right)
-            return " " if is_plain_sum and letter_key(left) not in self._function_keys else r"\,"
+        if left.endswith("!"):
+            return r"\,"
+        if right.startswith(("(", "[", r"\left(", r"\left[")):
+            return self._gap_before_bracket(left, right)
+        if left.endswith((r"\right)", r"\right]")) or right.startswith(_SELF_SPACING):
+            return " "
         is_word = any(tex.startswith((r"\mathit", r"\mathsf", r"\text")) for tex in (left, right))
-        is_call = re.match(r"[^ (]+\(.*\)$", right) and not left.isdigit() and not right.startswith(r"\sqrt")
-        is_crowded = is_call or left.startswith(r"\sqrt") or left.endswith((")", "]"))
-        is_spaced = left.endswith((r"\right)", r"\right]")) or right.startswith(_SELF_SPACING)
-        return r"\," if is_word or left.endswith("!") or (is_crowded and not opens and not is_spaced) else " "
+        is_call = re.match(r"[^ (]+\(.*\)$", right) and not left.isdigit()
+        return r"\," if is_word or is_call or left.startswith(r"\sqrt") or left.endswith((")", "]")) else " "
+
+    def _gap_before_bracket(self, left: str, bracket: str) -> str:
+        """A letter is set off from a bracket that could be taken for its argument."""
+        if left.endswith((")", "]")) or left.isdigit():
+            return " "
+        letter = left.partition("^")[0]
+        if letter in ("E", "P", r"\Phi", r"\phi", r"\varphi", r"\Gamma"):
+            return r" \cdot "
+        is_plain_sum = re.match(r"(?:\\left)?[(\[][^-()\[\]][^()\[\]]* [-+] ", bracket)
+        is_function = letter_key(letter) in self._function_keys or re.search(r"\b[fgFG]\b|^[fgFG]_", letter)
+        return " " if is_plain_sum and not is_function else r"\,"
 
     def _write_pow(self, power: sympy.Pow) -> Piece:
         if as_quotient(power, self.named).below:
@@ -288,7 +301,7 @@ class Printer(LatexPrinter):
             with self.inside(50):
                 return Piece(rf"\sqrt{{{self.tex(power.base)}}}", Level.POWER)
         if (
-            isinstance(power.base, sympy.sin | sympy.cos)
+            isinstance(power.base, sympy.sin | sympy.cos | sympy.tan)
             and power.exp.is_Integer
             and power.base not in self.named
         ):

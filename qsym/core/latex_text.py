@@ -11,34 +11,15 @@ _GREEK_NAMES = (
 GREEK = dict(zip("αβγδεζηθικλμνξπρςστυφχψωϕϵϑϱΓΔΘΛΞΠΣΥΦΨΩ", _GREEK_NAMES.split(), strict=True))
 GREEK["\N{MICRO SIGN}"] = "mu"
 
+_SYMBOL_NAMES = (
+    "le ge ne approx infty pm times cdot to leftarrow Rightarrow in sum prod int partial sim ldots"
+)
+_SYMBOLS = dict(zip("≤≥≠≈∞±×·→←⇒∈∑∏∫∂∼…", _SYMBOL_NAMES.split(), strict=True))
+_LETTER_NAMES = "ss ae AE oe OE o O l L i S P pounds"
+_LETTERS = dict(zip("ßæÆœŒøØłŁı§¶£", _LETTER_NAMES.split(), strict=True))
+
 _MATH_SIGNS = {
-    **{letter: f"\\{name}" for letter, name in GREEK.items()},
-    **dict(
-        zip(
-            "≤≥≠≈∞±×·→←⇒∈∑∏∫∂∼…",
-            [
-                r"\le",
-                r"\ge",
-                r"\ne",
-                r"\approx",
-                r"\infty",
-                r"\pm",
-                r"\times",
-                r"\cdot",
-                r"\to",
-                r"\leftarrow",
-                r"\Rightarrow",
-                r"\in",
-                r"\sum",
-                r"\prod",
-                r"\int",
-                r"\partial",
-                r"\sim",
-                r"\ldots",
-            ],
-            strict=True,
-        )
-    ),
+    **{sign: f"\\{name}" for sign, name in (GREEK | _SYMBOLS).items()},
     "−": "-",
     "√": r"\surd",
     "°": r"^\circ",
@@ -69,14 +50,7 @@ _TEXT_SIGNS = {
     "“": "{``}",
     "”": "{''}",
     "\N{NO-BREAK SPACE}": "~",
-    **{
-        sign: f"\\{name}{{}}"
-        for sign, name in zip(
-            "ßæÆœŒøØłŁı§¶£",
-            ["ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L", "i", "S", "P", "pounds"],
-            strict=True,
-        )
-    },
+    **{sign: f"\\{name}{{}}" for sign, name in _LETTERS.items()},
 }
 _ACCENTS = dict(
     zip(

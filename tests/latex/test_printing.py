@@ -96,6 +96,11 @@ def test_helper_functions_are_written_out_or_defined():
     assert "where" not in qsym.latex(DecayIntegral(x + 1, 2), inline=True)
 
 
+def test_the_derivative_of_a_call_reads_back():
+    slope = qsym.erlang_carried_load.call(x, y).diff(y)
+    assert qsym.parse_latex(qsym.latex(slope, inline=True)) == expand_calls(slope)
+
+
 def test_no_letter_has_two_meanings():
     assert qsym.latex(parse_calls("B + erlang_b(s, a)")) == r"B + \operatorname{erlang\_b}(s, a)"
     assert qsym.latex(parse_calls("a1 + a_1")) == r"a_{1} + \mathsf{a\_1}"
