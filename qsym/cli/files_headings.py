@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from qsym.cli.files_cells import SECONDS
 from qsym.cli.files_options import Column
@@ -31,6 +32,7 @@ def split_unit(heading: str) -> tuple[str, str]:
     return heading, ""
 
 
+@lru_cache(maxsize=4_096)
 def folded(heading: str) -> str:
     """A heading without its case and spacing, and with Greek letters spelled out."""
     text = _IGNORED.sub("", unicodedata.normalize("NFKC", heading[:_LONGEST_HEADING]).casefold())

@@ -11,9 +11,10 @@ import sympy
 from qsym.core.arguments import LARGEST_WHOLE_DOUBLE
 from qsym.core.calls import expand_calls
 from qsym.core.doubles import _ArrayCompiler
-from qsym.core.formula import Formula, _indicator
+from qsym.core.formula import Formula
 from qsym.core.monotony import is_monotone
 from qsym.core.stock_forms import in_compilable_terms
+from qsym.core.validator import indicator_of
 from qsym.special.base import Doubles
 
 #: A solution in doubles is accepted if the formula certainly passes the value within this relative distance.
@@ -61,7 +62,7 @@ class Equation:
         self.conditions = sympy.And(*(relation for relation in relations if relation.has(self.symbol)))
         self.is_costly = self.parameter.integer and formula.expr.has(sympy.Sum, sympy.Product)
         self._value = _compiled(formula.expr)
-        self._inside = _compiled(_indicator(self.conditions)) if self.conditions is not sympy.true else None
+        self._inside = _compiled(indicator_of(self.conditions)) if self.conditions is not sympy.true else None
 
     @cached_property
     def is_monotone(self) -> bool:

@@ -18,6 +18,10 @@ from qsym.special.base import Doubles
 _DRAWS_A_POINT = 1_000
 
 
+def indicator_of(relation: sympy.Basic) -> sympy.Expr:
+    return sympy.Piecewise((1, relation), (0, True), evaluate=False)
+
+
 class Validator:
     """The domain of the formula ``name``. Values come in the order of ``parameters``."""
 
@@ -28,10 +32,7 @@ class Validator:
     @cached_property
     def indicators(self) -> list[tuple[Condition, DoubleEvaluator]]:
         """Each joint condition, with a function that is 1 where it holds."""
-        return [
-            (c, DoubleEvaluator(self.symbols, sympy.Piecewise((1, c.relation), (0, True), evaluate=False)))
-            for c in self.requires
-        ]
+        return [(c, DoubleEvaluator(self.symbols, indicator_of(c.relation))) for c in self.requires]
 
     @cached_property
     def checks(self) -> list[tuple[Parameter | Condition, sympy.Basic]]:
