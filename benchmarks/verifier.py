@@ -1,4 +1,4 @@
-"""How many claims of the corpus qsym decides, beside plain SymPy. Fails on a wrong verdict or a missed target."""
+"""The share of the corpus that qsym decides, beside plain SymPy. Fails on a wrong verdict or low share."""
 
 import multiprocessing
 import sys

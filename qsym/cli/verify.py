@@ -1,6 +1,8 @@
 """``qsym verify``: decide one claim, or a file of them."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -58,7 +60,7 @@ def command(
     as_json: JsonFlag = False,
     as_latex: LatexFlag = False,
 ) -> None:
-    """Prove or refute a claim. Exits with 0 if it is proved or supported, 1 if refuted, and 3 if undecided."""
+    """Prove or refute a claim. Exits with 0 if proved or supported, 1 if refuted and 3 if undecided."""
     if claim == "-h":
         print(context.get_help())
         return
@@ -87,20 +89,26 @@ def _verdicts(entries: list[Entry], file: str | None) -> list["Verdict"]:
     from qsym.proof.verifier import described, run_with_lemmas
 
     worker.warm_up()
-    entry, verdicts = entries[0], []
-    try:
-        jobs = []
-        for entry in entries:  # a slip in the last claim should not wait for the proofs of the others
+    jobs, verdicts = [], []
+    for entry in entries:  # a slip in the last claim should not wait for the proofs of the others
+        with _naming(entry, file):
             jobs.append(_job(entry))
-        with progress("Verifying") as update:
-            for entry, (job, lemmas, claim, where) in zip(entries, jobs, strict=True):
+    with progress("Verifying") as update:
+        for entry, (job, lemmas, claim, where) in zip(entries, jobs, strict=True):
+            with _naming(entry, file):
                 verdicts.append(described(run_with_lemmas(job, lemmas), job, claim, where))
-                update(len(verdicts), len(entries))
+            update(len(verdicts), len(entries))
+    return verdicts
+
+
+@contextmanager
+def _naming(entry: Entry, file: str | None) -> Iterator[None]:
+    try:
+        yield
     except QsymError as error:
         if file is None:
             raise
         raise InputError(f"{file}, claim {entry.name!r}: {error}") from None
-    return verdicts
 
 
 def _job(entry: Entry) -> tuple["Job", list["Phrase"], str, str]:
@@ -183,6 +191,5 @@ def _print_all(
             if entry.latex:
                 print(f"       {_echo(verdict)}")
         counts = Counter(verdict.status for verdict in verdicts)
-        print(
-            f"{codes.count(PASSED)} of {len(codes)} ok: {', '.join(f'{count} {status}' for status, count in counts.items())}."
-        )
+        tally = ", ".join(f"{count} {status}" for status, count in counts.items())
+        print(f"{codes.count(PASSED)} of {len(codes)} ok: {tally}.")

@@ -14,7 +14,7 @@ import sympy
 from flint import fmpq
 
 from qsym.proof.cells import simplest_between
-from qsym.proof.conditions import AllOf, AnyOf, Compare, Condition, Whole, conjuncts
+from qsym.proof.conditions import AllOf, AnyOf, Compare, Condition, Whole, conjuncts, infinite_gap_sign
 from qsym.proof.facts import FACTS, TIERS
 from qsym.proof.feasibility import is_infeasible
 from qsym.proof.points import constant_bounds
@@ -241,11 +241,9 @@ class Algebra:
             case Whole(value, False):
                 return self.is_fraction(self.convert(value, values))
             case Compare(left, signs, right) if left in INFINITIES or right in INFINITIES:
-                ends = [
-                    int(sympy.sign(side)) if side in INFINITIES else 0 * len(self.convert(side, values).top)
-                    for side in (left, right)
-                ]
-                return bool(sign_of(ends[0] - ends[1]) & signs)
+                for side in {left, right} - set(INFINITIES):
+                    self.convert(side, values)  # only what is finite has a normal form
+                return bool(infinite_gap_sign(left, right) & signs)
             case Compare(left, signs, right):
                 return self.holds(self.convert(left, values) - self.convert(right, values), signs)
         return False

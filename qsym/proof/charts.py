@@ -79,45 +79,45 @@ def _roots(equation: Compare) -> list[Root]:
         return [(x, value, (compare(slope, "!="),))]
     if not equation.gap.has(*BINDERS):
         for x in by_name(equation.gap.free_symbols):
-            if roots := [(x, *root) for root in _inverted(equation.gap, sympy.S.Zero, x, ())]:
+            if roots := [(x, *root) for root in inverted(equation.gap, sympy.S.Zero, x, ())]:
                 return roots
     return []
 
 
-def _inverted(f: Expr, target: Expr, x: Expr, provided: Context) -> Iterator[tuple[Expr, Context]]:
+def inverted(f: Expr, target: Expr, x: Expr, provided: Context) -> Iterator[tuple[Expr, Context]]:
     """Solutions of f = target, by undoing the outermost operation."""
     if f == x:
         yield target, provided
         return
     constant, rest = f.as_independent(x, as_Add=f.is_Add)
     if f.is_Add and constant != 0 and not rest.is_Add:
-        yield from _inverted(rest, target - constant, x, provided)
+        yield from inverted(rest, target - constant, x, provided)
     elif f.is_Mul and constant != 1:
-        yield from _inverted(rest, target / constant, x, (*provided, compare(constant, "!=")))
+        yield from inverted(rest, target / constant, x, (*provided, compare(constant, "!=")))
     elif isinstance(f, sympy.exp) and target != 0:
-        yield from _inverted(f.args[0], sympy.log(target), x, (*provided, compare(target, ">")))
+        yield from inverted(f.args[0], sympy.log(target), x, (*provided, compare(target, ">")))
     elif isinstance(f, sympy.log):
-        yield from _inverted(f.args[0], sympy.exp(target), x, provided)
+        yield from inverted(f.args[0], sympy.exp(target), x, provided)
     elif isinstance(f, sympy.sin | sympy.cos) and target in (0, 1, -1):
         quarter_turns = (n for n in (0, 1, 2, -1, 3, -2, 4) if f.func(n * sympy.pi / 2) == target)
         for n in quarter_turns:
-            yield from _inverted(f.args[0], n * sympy.pi / 2, x, provided)
+            yield from inverted(f.args[0], n * sympy.pi / 2, x, provided)
     elif isinstance(f, sympy.Abs):
         for sign in (1, -1):
-            yield from _inverted(f.args[0], sign * target, x, (*provided, compare(target, ">=")))
+            yield from inverted(f.args[0], sign * target, x, (*provided, compare(target, ">=")))
     elif f.is_Pow and f.exp.is_Rational and (target != 0 or f.exp > 0):
         for side in (1, -1)[: 1 + int(f.exp.is_odd is True)]:
             size, needed = (side * target) ** (1 / f.exp), compare(side * target, ">=" if f.exp > 0 else ">")
             for sign in (1, -1)[: 1 + int(f.exp.is_even is True)]:
-                yield from _inverted(f.base, sign * side * size, x, (*provided, needed))
+                yield from inverted(f.base, sign * side * size, x, (*provided, needed))
     elif f.is_Pow and not f.base.has(x) and target != 0:
         needed_all = (compare(target, ">"), compare(f.base, ">"), compare(f.base, "!=", 1))
-        yield from _inverted(f.exp, sympy.log(target) / sympy.log(f.base), x, (*provided, *needed_all))
+        yield from inverted(f.exp, sympy.log(target) / sympy.log(f.base), x, (*provided, *needed_all))
     elif f.is_rational_function(x):
         yield from _polynomial_roots(f - target, x, provided)
     elif f.is_Mul and target == 0:
         for factor in f.args:
-            yield from _inverted(factor, target, x, (*provided, compare((f / factor) ** 2, ">=")))
+            yield from inverted(factor, target, x, (*provided, compare((f / factor) ** 2, ">=")))
 
 
 def _polynomial_roots(f: Expr, x: Expr, provided: Context) -> Iterator[tuple[Expr, Context]]:

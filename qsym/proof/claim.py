@@ -26,9 +26,10 @@ from qsym.proof.conditions import (
 )
 from qsym.proof.growth import check_size
 from qsym.proof.guards import Approach, Guard, GuardReader
+from qsym.proof.hints import Hints
 from qsym.proof.job import Job, Phrase
 from qsym.proof.limits import finally_holds
-from qsym.proof.prover import Hints, Prover
+from qsym.proof.prover import Prover
 from qsym.proof.syntax import Node
 from qsym.proof.terms import INFINITIES, Expr, fresh, written_out
 

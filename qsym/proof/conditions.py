@@ -101,12 +101,18 @@ def _settled(condition: Condition) -> Condition:
     if any(side in INFINITIES for side in sides) and all(
         side in INFINITIES or not side.has(*INFINITIES, *BINDERS) for side in sides
     ):
-        left, right = (int(sympy.sign(side)) if side in INFINITIES else 0 for side in sides)
+        sign = infinite_gap_sign(*sides)
     elif all(side.is_Rational for side in sides):
-        left, right = sides
+        sign = sign_of(condition.gap)
     else:
         return condition
-    return TRUE if sign_of(left - right) & condition.signs else FALSE
+    return TRUE if sign & condition.signs else FALSE
+
+
+def infinite_gap_sign(left: Expr, right: Expr) -> int:
+    """The sign of ``left - right``, where one side is an infinity and the other is one too or is finite."""
+    left, right = (int(sympy.sign(side)) if side in INFINITIES else 0 for side in (left, right))
+    return sign_of(left - right)
 
 
 def conjuncts(condition: Condition) -> Context:

@@ -22,9 +22,10 @@ from qsym.proof.definedness import (
     unproved,
 )
 from qsym.proof.job import Effort, Job
+from qsym.proof.ledger import OutOfTime
 from qsym.proof.measuring import exact_sides, in_pieces, needs_calculus, values_of_sides, with_closed_forms
 from qsym.proof.polynomials import OutOfReach
-from qsym.proof.prover import OutOfTime, Prover
+from qsym.proof.prover import Prover
 from qsym.proof.refuter import Evidence, Found, Refuter, Values
 from qsym.proof.terms import BINDERS
 from qsym.proof.verdict import Verdict, out_of_time
@@ -32,8 +33,8 @@ from qsym.proof.verdict import Verdict, out_of_time
 #: For each round of the prover: how many tactics it may stack, and how many steps it may take.
 _QUICK, _MEDIUM, _PATIENT = (0, 25_000), (2, 8_000), (4, 12_000)
 _SIDE_WORK = 25_000
-#: The processor seconds that one search may take, as a share of the time limit.
-_SEARCH_SHARE = 0.15
+#: The processor seconds that one search, or one round of the prover, may take, as shares of the time limit.
+_SEARCH_SHARE, _PROOF_SHARE = 0.15, 0.25
 _FEWEST_POINTS = 3
 
 
@@ -43,7 +44,10 @@ class _Decided(Exception):
 
 
 def decide(job: Job, report: Callable[[Verdict], None] = lambda verdict: None) -> Verdict:
-    """The verdict, in this process and with no hard time limit. ``report`` gets what would stand if time ran out."""
+    """The verdict, in this process and with no hard time limit.
+
+    ``report`` gets each verdict that would stand if time ran out.
+    """
     try:
         return _Decision(job, report).verdict()
     except _Decided as decided:
@@ -134,7 +138,10 @@ class _Decision:
     def _refuel(self, steps: int = _SIDE_WORK) -> None:
         """Until the last round, the prover leaves half of the remaining time to the search."""
         now = time.monotonic()
-        self.prover.allow(steps, self.deadline if self.prover.is_patient else (now + self.deadline) / 2)
+        deadline = self.deadline if self.prover.is_patient else (now + self.deadline) / 2
+        self.prover.allow(
+            steps, deadline, self.job.timeout * (1 if self.job.effort is Effort.PROVE else _PROOF_SHARE)
+        )
 
     def _timer(self, parts: int = 1) -> Callable[[], bool]:
         """A function that says whether a search which starts now should end, if it is one of ``parts``."""
@@ -164,7 +171,7 @@ class _Decision:
         return gap
 
     def _prove(self, depth: int, steps: int) -> None:
-        """Strike out the guards and goals that can be proved. Goals are proved where the claim has a value."""
+        """Strike out the guards and goals that can be proved. Goals are proved where there is a value."""
         prover = self.prover
         if depth and self.open_guards:
             self._refuel(steps // 2)

@@ -20,11 +20,12 @@ from qsym.proof.conditions import (
     leaves,
 )
 from qsym.proof.guards import Guard, continuity, guards_of
+from qsym.proof.ledger import OutOfTime
 from qsym.proof.limits import NO_LIMIT, finally_holds
 from qsym.proof.measuring import estimated, needs_calculus
 from qsym.proof.points import decided_at
 from qsym.proof.polynomials import NONZERO, ZERO, OutOfReach
-from qsym.proof.prover import OutOfTime, Prover
+from qsym.proof.prover import Prover
 from qsym.proof.refuter import Found, Refuter, Values
 from qsym.proof.sampling import spaces_of
 from qsym.proof.terms import BINDERS, INFINITIES, replaced

@@ -71,7 +71,7 @@ FACTS = (
         _B,
         "erlang_b(s, a)*(1 + s - a + a*erlang_b(s, a)) < 1",
         "s > 0, a >= 0",
-        "Cauchy-Schwarz on Jagerman's integral gives B(s, a)^2 > B(s - 1, a)*B(s + 1, a); apply the recurrence",
+        "the recurrence, in B(s, a)^2 > B(s - 1, a)*B(s + 1, a), which is Cauchy-Schwarz on that integral",
     ),
     Fact(
         3,

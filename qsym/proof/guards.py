@@ -65,7 +65,7 @@ class Approach:
 
 @dataclass(frozen=True)
 class Guard:
-    """``condition`` must hold wherever ``scope`` does, and along ``approaches``, for ``subject`` to have a value.
+    """What ``subject`` needs: ``condition``, wherever ``scope`` holds and along ``approaches``.
 
     A guard that is not ``necessary`` is only enough: |x|·x has a derivative at 0, where |x| has none.
     One that is ``almost_everywhere`` stands under an integral, which ignores single points.
@@ -213,7 +213,9 @@ class GuardReader:
             )
             kept = (guard for guard in body if not _fails_only_at_points(guard.condition, index))
             return guards + [replace(guard.under(between), almost_everywhere=True) for guard in kept]
-        ends = [Whole(end) for end, beyond in ((low, -sympy.oo), (high, sympy.oo)) if end != beyond]
+        ends: list[Condition] = [
+            Whole(end) for end, beyond in ((low, -sympy.oo), (high, sympy.oo)) if end != beyond
+        ]
         # Further reversed, conventions differ: some authors mean an empty range, SymPy a negative one.
         guards += [Guard(part, f"a {node.value}") for part in (*ends, compare(high, ">=", low - 1))]
         return guards + [guard.under(index_range(index, low, high)) for guard in body]
@@ -284,7 +286,7 @@ class _Reusing(Builder):
 
 @lru_cache(maxsize=4_096)
 def smoothness(f: Expr, x: Expr) -> tuple[Guard, ...]:
-    """Guards under which ``f``, where it has a value, has ``terms.derivative`` as its continuous derivative in ``x``."""
+    """Guards under which ``terms.derivative`` is the continuous derivative of ``f``, if that is defined."""
     return (
         *_kinks(f, x),
         *(replace(guard, subject="the derivative") for guard in guards_of(derivative(f, x))),

@@ -97,7 +97,7 @@ class Integration(Range):
         return self.border()
 
     def in_terms_of(self, other: Expr, stand_in: Expr) -> Expr:
-        """This integral as a multiple of ``other``, whose value is ``stand_in``, after a linear change of variable."""
+        """This integral as a multiple of ``other``, whose value is ``stand_in``, on any finite range."""
         other_body, other_index, low, high = parts_of(other)
         x, body = self.index, self.body
         if (low, high) != (self.low, self.high):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import sympy
@@ -130,11 +131,12 @@ def _with_enough_terms(
     wishes: list[Expr],
     work: Callable[["_Expansion"], Result],
 ) -> Result:
+    def attempt(length: int, form: NormalForm) -> Result:
+        return work(_Expansion(prover, form, way, length))
+
     for length in _LENGTHS:
         with suppress(TooShort):
-            return prover.in_form(
-                context, wishes, lambda form, n=length: work(_Expansion(prover, form, way, n))
-            )  # type: ignore[misc]
+            return prover.in_form(context, wishes, partial(attempt, length))
     raise OutOfReach
 
 

@@ -24,10 +24,11 @@ from qsym.proof.conditions import (
     symbols_of,
 )
 from qsym.proof.guards import sides_of
+from qsym.proof.ledger import OutOfTime
 from qsym.proof.limits import NO_LIMIT, is_sequence
 from qsym.proof.points import Point, Value, decided_at, is_known, signs_of, value_at
 from qsym.proof.polynomials import NEGATIVE, POSITIVE, ZERO, OutOfReach, within
-from qsym.proof.prover import OutOfTime, Prover, open_wishes
+from qsym.proof.prover import Prover, open_wishes
 from qsym.proof.regions import is_finite_comparison
 from qsym.proof.terms import BINDERS, INFINITIES, Expr, fresh
 from qsym.special.balls import working_precision

@@ -157,7 +157,7 @@ class NormalForm(Algebra):
         return value
 
     def shift(self, function: Any, x: Ratio, others: tuple[Ratio, ...], prefer: Callable[..., int]) -> int:
-        """How far ``x`` is above the argument that stands for all calls which differ from it by an integer."""
+        """How far ``x`` is above the argument that stands for all those an integer away from it."""
         quotient = x.top // x.bottom
         constant = Ratio.of(quotient.subs(dict.fromkeys(x.variables, 0))).number
         offset = int(constant.floor()) if constant else 0
@@ -239,7 +239,7 @@ class NormalForm(Algebra):
         return value ** int(coefficient / unit)
 
     def density(self, x: Ratio) -> Ratio:
-        """φ(x). Where it can, it takes the place of the exponential as an atom, which keeps √(2π) out of the facts."""
+        """φ(x). It replaces its exponential as an atom where it can, which keeps √(2π) out of the facts."""
         exponent = self.reduced(x * x / 2)
         if exponent.number is None and len(exponent.top) == len(exponent.bottom) == 1:
             unit = abs(exponent.top.leading_coefficient())
@@ -389,7 +389,7 @@ class NormalForm(Algebra):
         return abs(constant), signed, rest if constant > 0 else -rest
 
     def _structure_of(self, value: Ratio) -> tuple[str, Ratio]:
-        """Whether ``value`` is one atom that is an "exp", a "log" or a root of the named degree, and of what."""
+        """For one atom: "exp", "density", "log" or the degree of a root, and what it is that of."""
         for index in value.variables:
             if index in self._structure and value.top == GENERATORS[index] and value.bottom.is_one():
                 return self._structure[index]

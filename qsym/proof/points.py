@@ -11,7 +11,7 @@ from qsym.core.ball_functions import BALL_FUNCTIONS, as_ball
 from qsym.core.enclosure import compile_enclosure
 from qsym.core.errors import DomainError, InputError, PrecisionError
 from qsym.proof.cells import ends
-from qsym.proof.conditions import AllOf, AnyOf, Compare, Condition, Whole
+from qsym.proof.conditions import AllOf, AnyOf, Compare, Condition, Whole, infinite_gap_sign
 from qsym.proof.polynomials import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, OutOfReach, sign_of, within
 from qsym.proof.terms import INFINITIES, Expr, ReciprocalGamma, by_name
 from qsym.special.balls import working_precision
@@ -91,8 +91,7 @@ def _gap_signs(condition: Compare, point: Point) -> int:
         return signs_of(value_at(condition.left, point) - value_at(condition.right, point))
     if not all(side in INFINITIES or is_known(value_at(side, point)) for side in sides):
         return ANY_SIGN
-    left, right = (int(sympy.sign(side)) if side in INFINITIES else 0 for side in sides)
-    return sign_of(left - right)
+    return infinite_gap_sign(*sides)
 
 
 def _is_whole(value: Value) -> bool | None:

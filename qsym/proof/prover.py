@@ -4,12 +4,10 @@ Every goal and hypothesis is taken to have a value throughout its context. The v
 claim by its guards, and each tactic shows it of the expressions that it makes.
 """
 
-import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import sympy
 
@@ -35,7 +33,9 @@ from qsym.proof.conditions import (
 )
 from qsym.proof.facts import TIERS
 from qsym.proof.guards import Guard
+from qsym.proof.hints import Hints
 from qsym.proof.integrals import Integration
+from qsym.proof.ledger import Ledger
 from qsym.proof.limits import NO_LIMIT, limit_of, near
 from qsym.proof.normal_form import NormalForm, in_normal_form
 from qsym.proof.points import decided_at
@@ -52,7 +52,7 @@ from qsym.proof.polynomials import (
 from qsym.proof.regions import is_finite_comparison, solutions
 from qsym.proof.sampling import is_plausible
 from qsym.proof.sums import Summation
-from qsym.proof.terms import BINDERS, INFINITIES, Expr, plain_name, replaced
+from qsym.proof.terms import BINDERS, INFINITIES, Expr
 from qsym.special.base import SpecialFunction
 
 MAX_CASE_DEPTH = 9
@@ -62,70 +62,12 @@ _STEPS_PER_FORM = 15
 Result = TypeVar("Result")
 
 
-class OutOfTime(Exception):
-    """The work allowed for this stage is used up."""
-
-
-@dataclass(frozen=True)
-class Hints:
-    """Suggestions from the user. They are checked like the prover's own ideas."""
-
-    induction: tuple[str, ...] = ()
-    antiderivatives: tuple[Expr, ...] = ()
-    certificates: tuple[Expr, ...] = ()
-
-    def antiderivatives_in(self, index: Expr) -> list[Expr]:
-        return [_in_index(hint, index) for hint in self.antiderivatives]
-
-    def certificates_in(self, index: Expr) -> list[Expr]:
-        return [_in_index(hint, index) for hint in self.certificates]
-
-
-def _in_index(hint: Expr, index: Expr) -> Expr:
-    return replaced(
-        hint, {symbol: index for symbol in hint.free_symbols if plain_name(symbol) == plain_name(index)}
-    )
-
-
-class Prover:
+class Prover(Ledger):
     def __init__(self, hints: Hints | None = None) -> None:
+        super().__init__()
         self.hints = hints or Hints()
-        #: Whether steps that may take long, such as SymPy's integrator, are allowed.
-        self.is_patient = False
-        #: ("method", name) and ("fact", statement) for each thing that the proofs so far rest on.
-        self.trail: list[tuple[str, str]] = []
-        self._fuel = 0
-        self._deadline = 0.0
         self._case_depth = 0
         self._nesting = 0
-        self._results: dict[Any, tuple[Any, list[tuple[str, str]], list[Expr], bool]] = {}
-
-    def allow(self, steps: int, deadline: float) -> None:
-        """Work is counted in steps, so that a slow machine gives up no sooner than the deadline makes it."""
-        self._fuel, self._deadline = steps, deadline
-
-    def spend(self, steps: int) -> None:
-        self._fuel -= steps
-        if self._fuel < 0 or time.monotonic() > self._deadline:
-            raise OutOfTime
-
-    @contextmanager
-    def at_most(self, steps: int) -> Iterator[None]:
-        """A side question, which is dropped if it takes more than ``steps``."""
-        saved = max(0, self._fuel - steps)
-        self._fuel -= saved
-        try:
-            with suppress(OutOfTime):
-                yield
-        finally:
-            self._fuel += saved
-
-    def note(self, method: str) -> None:
-        self.trail.append(("method", method))
-
-    def cite(self, fact: str) -> None:
-        if fact:
-            self.trail.append(("fact", fact))
 
     # Goals
 
@@ -380,7 +322,7 @@ class Prover:
         )
 
     def _calculus(self, binder: Expr, form: NormalForm) -> Ratio:
-        """A limit, sum, product or integral as a closed form, in terms of an earlier one, or as a new atom."""
+        """A limit, sum, product or integral in closed form, in terms of an earlier one, or as an atom."""
         if (value := self.closed_form(binder, form.context, form.wishes)) is not None:
             return form.convert(value)
         stand_in, context = sympy.Symbol("#other", real=True), _plain(form.context)
@@ -407,29 +349,6 @@ class Prover:
         self, binder: Expr, other: Expr, stand_in: Expr, context: Context, wishes: list[Expr]
     ) -> Expr:
         return self._range(binder, context, wishes).in_terms_of(other, stand_in)
-
-    def _remembered(self, key: Any, wishes: list[Expr], find: Callable[[list[Expr]], Any]) -> Any:
-        """The result of ``find``, or None if it is out of reach, with its trail and wishes replayed."""
-        mark = len(self.trail)
-        if key not in self._results or (
-            self._results[key][0] is None and self.is_patient != self._results[key][3]
-        ):
-            own_wishes: list[Expr] = []
-            self._results[key] = (None, [], [], self.is_patient)  # a question that leads back to itself fails
-            try:
-                result = find(own_wishes)
-            except OutOfReach:
-                result = None
-            except BaseException:
-                del self._results[key]
-                del self.trail[mark:]
-                raise
-            trail = [] if result is None else list(dict.fromkeys(self.trail[mark:]))
-            self._results[key] = (result, trail, own_wishes if result is None else [], self.is_patient)
-        result, trail, own_wishes, _ = self._results[key]
-        self.trail[mark:] = trail
-        wishes += own_wishes
-        return result
 
 
 def open_wishes(wishes: list[Expr], context: Context, symbols: set[Expr]) -> list[Expr]:

@@ -22,6 +22,7 @@ from qsym.proof.conditions import (
     negated,
     symbols_of,
 )
+from qsym.proof.ledger import OutOfTime
 from qsym.proof.measuring import (
     EXACT,
     FEWEST_DIGITS,
@@ -35,7 +36,7 @@ from qsym.proof.measuring import (
 )
 from qsym.proof.points import Point
 from qsym.proof.polynomials import NEGATIVE, NONZERO, POSITIVE, ZERO, OutOfReach
-from qsym.proof.prover import OutOfTime, Prover
+from qsym.proof.prover import Prover
 from qsym.proof.regions import is_finite_comparison
 from qsym.proof.sampling import MOST_TERMS, Space, spaces_of
 from qsym.proof.terms import Expr
@@ -70,7 +71,7 @@ class Found(Exception):
 
 
 class Refuter:
-    """Searches ``domain`` for a point where ``goal`` fails and ``has_value`` says that the claim has a value."""
+    """Searches ``domain`` for a point where ``goal`` fails. ``has_value`` must confirm such a point."""
 
     def __init__(
         self,
@@ -121,9 +122,9 @@ class Refuter:
                 self._descend(space, start)
             self._visit(space, space.drawn_points(_DRAWS // len(self._spaces)))
             for point in starts[:3]:
-                if self._read(space, point).holds is None and not self.is_late():
-                    if (reading := self._precise_reading(space, point)).holds is False:
-                        self._judge(space, point, reading)
+                is_tie = self._read(space, point).holds is None and not self.is_late()
+                if is_tie and (reading := self._precise_reading(space, point)).holds is False:
+                    self._judge(space, point, reading)
         for space in self._spaces:
             self._lengthen(space)
         # Last, as their solutions are often irrational and so not the simplest.

@@ -42,9 +42,9 @@ def as_line(f: Expr, x: Expr) -> tuple[Expr, Expr] | None:
 def bounds_on(x: Expr, context: Context) -> Iterator[Bound]:
     """The conditions that are linear in ``x`` with a rational slope."""
     for condition in context:
-        if is_finite_comparison(condition) and condition.signs not in (ZERO, NONZERO):  # type: ignore[union-attr]
-            assert isinstance(condition, Compare)
-            slope, intercept = as_line(condition.gap, x) or (sympy.S.Zero, None)
+        is_line = isinstance(condition, Compare) and condition.signs not in (ZERO, NONZERO)
+        if isinstance(condition, Compare) and is_line and is_finite_comparison(condition):
+            slope, intercept = as_line(condition.gap, x) or (sympy.S.Zero, sympy.S.Zero)
             if slope.is_Rational and slope != 0:
                 signs = condition.signs if slope > 0 else mirrored(condition.signs)
                 yield Bound(-intercept / slope, 1 if signs & POSITIVE else -1, not signs & ZERO, condition)
@@ -56,7 +56,7 @@ def solutions(condition: Condition) -> list[tuple[Expr, Expr, Expr]]:
         return []
     found = []
     for x in by_name(condition.gap.free_symbols):
-        slope, intercept = as_line(condition.gap, x) or (sympy.S.Zero, None)
+        slope, intercept = as_line(condition.gap, x) or (sympy.S.Zero, sympy.S.Zero)
         if slope != 0:
             found.append((x, -intercept / slope, slope))
     return sorted(found, key=lambda solution: (not solution[2].is_Rational, solution[0] != condition.left))

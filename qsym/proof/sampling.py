@@ -62,7 +62,7 @@ class Axis:
     def __init__(self, space: "Space", x: Expr, point: Point) -> None:
         self.largest = space.largest(x)
         self._simple = space.simple_values
-        lows, highs = ([end] * (end is not None) for end in space.ranges[x])
+        lows, highs = ([] if end is None else [end] for end in space.ranges[x])
         self.lattice: tuple[fmpq, fmpq] | None = None
         self.marks = [*space.numbers, *point.values()]
         with working_precision(256):

@@ -35,7 +35,7 @@ GAMMA_RECURRENCE = "gamma(x + 1) = x*gamma(x)"
 
 
 def erlang_b(form: "NormalForm", s: Ratio, a: Ratio) -> Ratio:
-    """Climbs by the recurrence, which is integration by parts in the definition, from the fewest servers met."""
+    """Climbs from the fewest servers met, by the recurrence: integration by parts in the definition."""
     if not (form.holds(s, NONNEGATIVE) and form.holds(a, NONNEGATIVE)):
         return form.opaque(ErlangB, s, a)
     servers = s.whole_number
@@ -222,7 +222,7 @@ def _polygamma(form: "NormalForm", order: Ratio, x: Ratio) -> Ratio:
     if n is None or n < 0 or not form.holds(x, POSITIVE):
         return form.opaque(sympy.polygamma, order, x)
     if form.shift(sympy.polygamma, x, (order,), min):
-        return _polygamma(form, order, x - 1) + (x - 1) ** (-n - 1) * ((-1) ** n * math.factorial(n))
+        return _polygamma(form, order, x - 1) - (-x + 1) ** (-n - 1) * math.factorial(n)
     value = form.opaque(sympy.polygamma, order, x)
     if n:  # the series of (-1)^(n+1) n!/(x + k)^(n+1), DLMF 5.15.1
         form.learn(value * (-1) ** (n + 1), POSITIVE, value)

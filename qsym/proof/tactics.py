@@ -1,4 +1,4 @@
-"""Arguments that reduce a goal to others: listing, induction, comparing terms, monotonicity and subdivision."""
+"""Arguments that reduce a goal to others: listing, induction, comparing terms and monotonicity."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import sympy
 
+from qsym.proof.charts import inverted
 from qsym.proof.conditions import AllOf, Compare, Context, Whole, assuming, at, compare, conjuncts, symbols_of
 from qsym.proof.guards import Approach, guards_of, index_range, smoothness
 from qsym.proof.limits import one_sided
@@ -19,6 +20,7 @@ from qsym.proof.polynomials import (
     OutOfReach,
     Ratio,
     coefficients_in,
+    factored,
     mirrored,
 )
 from qsym.proof.regions import Bound, bounds_on
@@ -150,7 +152,7 @@ def by_monotonicity(prover: "Prover", goal: Compare, context: Context, depth: in
         return False
     gap, signs = (-goal.gap, mirrored(goal.signs)) if goal.signs & NEGATIVE else (goal.gap, goal.signs)
     for x in by_name(gap.free_symbols):
-        if gap.is_rational_function(x):
+        if gap.is_rational_function(x) or not _has_plain_slope(gap, x):
             continue
         for f in dict.fromkeys(_equivalents(prover, goal, gap, x, context)):
             with suppress(OutOfReach):
@@ -158,10 +160,17 @@ def by_monotonicity(prover: "Prover", goal: Compare, context: Context, depth: in
                     _from_end(prover, f, signs, x, end, context, depth) for end in _ends(x, context)
                 ) or any(
                     _from_middle(prover, f, signs, x, middle, context, depth)
-                    for middle in _middles(f, x, context)
+                    for middle in _middles(prover, f, x, context)
                 ):
                     prover.note(f"monotonicity in {plain_name(x)}")
                     return True
+    return False
+
+
+def _has_plain_slope(f: Expr, x: Expr) -> bool:
+    """A derivative that brings in integrals, as that of B(s, a) in s does, is harder than the goal."""
+    with suppress(OutOfReach):
+        return len(derivative(f, x).atoms(sympy.Integral)) <= len(f.atoms(sympy.Integral))
     return False
 
 
@@ -202,23 +211,43 @@ def _ends(x: Expr, context: Context) -> list[Bound]:
     return bounds + [Bound(-side * sympy.oo, side, True, compare(0, "=")) for side in unbounded]
 
 
-def _middles(f: Expr, x: Expr, context: Context) -> Iterator[Expr]:
-    """Inner points where the gap seems to touch 0."""
-    for middle in (sympy.S.Zero, sympy.S.One, *by_name(f.free_symbols - {x})):
-        if all(bound.value != middle for bound in bounds_on(x, context)):
-            with suppress(OutOfReach):
-                if is_plausible(compare(f, "="), assuming(context, compare(x, "=", middle)), must_test=True):
-                    yield middle
+def _middles(prover: "Prover", f: Expr, x: Expr, context: Context) -> Iterator[Expr]:
+    """Inner points where the gap seems to touch 0, and those where a factor of its slope vanishes."""
+
+    def turning_points(form: NormalForm) -> list[Expr]:
+        factors = (
+            form.express(Ratio.of(poly))
+            for poly, _ in factored(form.reduced(form.convert(derivative(f, x))).top)[1]
+        )
+        return [
+            root for factor in factors if factor.has(x) for root, _ in inverted(factor, sympy.S.Zero, x, ())
+        ]
+
+    def is_inside(middle: Expr) -> bool:
+        return all(
+            is_plausible(
+                compare(x, "!=", middle), assuming(context, compare(x, sign, middle)), must_test=True
+            )
+            for sign in "<>"
+        )
+
+    guesses = [sympy.S.Zero, sympy.S.One, *by_name(f.free_symbols - {x})]
+    for middle in guesses:
+        if is_plausible(
+            compare(f, "="), assuming(context, compare(x, "=", middle)), must_test=True
+        ) and is_inside(middle):
+            yield middle
+            return
+    for middle in prover.in_form(context, [], turning_points)[:2]:
+        if all(prover.passes(guard, context) for guard in guards_of(middle)) and is_inside(middle):
+            yield middle
 
 
 def _from_middle(
     prover: "Prover", f: Expr, signs: int, x: Expr, middle: Expr, context: Context, depth: int
 ) -> bool:
-    for side, operator in ((1, ">"), (-1, "<")):
-        beyond = compare(x, operator, middle)
-        if not _from_end(
-            prover, f, signs, x, Bound(middle, side, True, beyond), assuming(context, beyond), depth
-        ):
+    for half in (assuming(context, compare(x, operator, middle)) for operator in "><"):
+        if not any(_from_end(prover, f, signs, x, end, half, depth) for end in _ends(x, half)):
             return False
     return prover.proves(Compare(f, signs), assuming(context, compare(x, "=", middle)))
 

@@ -1,4 +1,4 @@
-"""Finding certificates: Gosper's algorithm with a parameter, as in Zeilberger's, and its analogue for integrals.
+"""Finding certificates: Gosper's algorithm with a parameter (Zeilberger), and its analogue for integrals.
 
 Nothing here needs to be trusted. Whoever uses a certificate checks it.
 """
@@ -61,7 +61,7 @@ def _shifted(poly: Poly, k: int, by: int) -> Poly:
 
 
 def _gosper_form(step: Ratio, k: int) -> tuple[Poly, Poly, Poly]:
-    """A, B and C with ``step`` = A(k)/B(k) · C(k + 1)/C(k), and no factor of A a forward shift of one of B."""
+    """A, B and C with ``step`` = A(k)/B(k) · C(k + 1)/C(k), where A(k) is prime to every B(k + j)."""
     top, bottom, polynomial = step.top, step.bottom, ONE
     while match := _least_shift(top, bottom, k):
         factor, shift = match

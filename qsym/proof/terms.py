@@ -194,7 +194,7 @@ def _derivative_over_range(f: Expr, x: sympy.Symbol) -> Expr:
 
 
 def cases_of(f: Expr) -> list[tuple[Expr, Any]]:
-    """An absolute value, minimum, maximum or Piecewise as values, each with its condition; the first true one counts."""
+    """An Abs, Min, Max or Piecewise as values with conditions, of which the first true one counts."""
     if isinstance(f, sympy.Piecewise):
         return [tuple(case) for case in f.args]
     options = [f.args[0], -f.args[0]] if isinstance(f, sympy.Abs) else list(f.args)

@@ -92,9 +92,11 @@ def assumptions_of(item: Any) -> list[Node]:
         denied = {name for name, truth in symbol.assumptions0.items() if truth is False}
         if "rational" in known and "integer" not in known:
             raise InputError(f"A domain cannot hold only rational numbers, as {symbol} is assumed to.")
-        if unsupported := known.intersection(_UNSUPPORTED_ASSUMPTIONS) or (denied & {"extended_real"}):
+        if unsupported := known.intersection(_UNSUPPORTED_ASSUMPTIONS) or (
+            {"not real"} if "extended_real" in denied else set()
+        ):
             raise InputError(
-                f"Claims are about real numbers; the assumption {min(unsupported)} on {symbol} cannot be used."
+                f"A domain cannot say that {symbol} is {min(unsupported)}, as the symbol assumes."
             )
         name = tree_of(symbol)
         signs = [sign for word, sign in _SIGN_ASSUMPTIONS.items() if word in known]

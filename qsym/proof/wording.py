@@ -77,9 +77,11 @@ def supported(evidence: Evidence, open_guard: Guard | None) -> Verdict:
 
 def undefined(gap: Gap, point: dict[str, Any], missing: Sequence[Condition], *, is_proved: bool) -> Verdict:
     is_certain = gap.is_certain and gap.guard.necessary
-    reason = f"A side {'is' if is_certain else 'may be'} undefined{_at(point, 'at' if gap.is_certain else 'at or near')}: {_needs(gap.guard)}."
+    place = _at(point, "at" if gap.is_certain else "at or near")
+    reason = f"A side {'is' if is_certain else 'may be'} undefined{place}: {_needs(gap.guard)}."
     if is_proved and missing and FALSE not in missing and point:
-        reason += f" With {', '.join(map(_short, conjuncts(all_of(missing))))} added to the domain, the claim is proved."
+        conditions = ", ".join(map(_short, conjuncts(all_of(missing))))
+        reason += f" With {conditions} added to the domain, the claim is proved."
     return Verdict("undecided", "undefined" if is_certain else "possibly undefined", reason)
 
 
@@ -105,12 +107,12 @@ def suspected(point: dict[str, Any]) -> Verdict:
 
 def too_few_points(evidence: Evidence) -> Verdict:
     tried = evidence.points + evidence.skipped
-    reason = f"No proof was found, and the sides could be compared at only {evidence.points:,} of {tried:,} points."
+    reason = f"No proof was found, and only {evidence.points:,} of {tried:,} points could be evaluated."
     return Verdict("undecided", "too few points", reason)
 
 
 def unsupported() -> Verdict:
-    reason = "It has a derivative that cannot be taken, such as that of a limit or a product, or of a sum by its own limit."
+    reason = "It has a derivative that cannot be taken: of a limit or a product, or by the end of a sum."
     return Verdict("undecided", "unsupported", reason)
 
 
@@ -127,15 +129,16 @@ def _needs(guard: Guard) -> str:
         return f"it needs {_short(guard.condition)}"
     if guard.condition == FALSE:
         return f"{guard.subject} has no value"
-    return f"{_short(guard.subject)} needs {_short(guard.condition)}{' along the limit' * bool(guard.approaches)}"
+    place = " along the limit" if guard.approaches else ""
+    return f"{_short(guard.subject)} needs {_short(guard.condition)}{place}"
 
 
 def _at(point: Mapping[str, Any], preposition: str = "at") -> str:
-    return (
-        f" {preposition} {', '.join(f'{name} = {_short(shown(value))}' for name, value in point.items())}"
-        if point
-        else ""
-    )
+    def text(value: Expr) -> str:
+        return str(value.evalf(8)) if preposition != "at" and len(str(value)) > 12 else _short(shown(value))
+
+    values = ", ".join(f"{name} = {text(value)}" for name, value in point.items())
+    return f" {preposition} {values}" if point else ""
 
 
 def _short(item: object) -> str:

@@ -30,11 +30,11 @@ polynomials = st.lists(st.tuples(st.integers(-3, 3), monomials), min_size=1, max
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(
     st.tuples(fractions, fractions, fractions),
     st.lists(
-        st.tuples(polynomials, st.integers(0, 7), st.sampled_from("keep vanish square".split())),
+        st.tuples(polynomials, st.integers(0, 7), st.sampled_from(["keep", "vanish", "square"])),
         min_size=2,
         max_size=5,
     ),

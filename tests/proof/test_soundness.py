@@ -17,15 +17,16 @@ from qsym.proof.conditions import all_of
 from qsym.proof.decision import decide
 from qsym.proof.definedness import unproved
 from qsym.proof.job import Effort
+from qsym.proof.ledger import OutOfTime
 from qsym.proof.polynomials import OutOfReach
-from qsym.proof.prover import OutOfTime, Prover
+from qsym.proof.prover import Prover
 from qsym.proof.verifier import job_for
 
 CORPUS, TRAPS = claims("claims.txt"), claims("traps.txt")
 
 
 def verdict(claim, where="", effort=Effort.FULL):
-    return decide(job_for(claim, where, 300, effort=effort))
+    return decide(job_for(claim, where, 100, effort=effort))
 
 
 def prover_alone_accepts(claim, where, steps=1_500):
