@@ -4,69 +4,29 @@ Every catalogue formula is an attribute of this package (``qsym.erlang_b``) and 
 ``qsym.catalog``. Names load on first use, so that importing qsym costs nothing.
 """
 
-from importlib import import_module
-from typing import Any
+from importlib.util import find_spec as _find_spec
+from typing import Any as _Any
+
+import lazy_loader as _lazy_loader
 
 __version__ = "0.1.0"
 
-_EXPORTS = {
-    "core.errors": (
-        "ApproximationWarning",
-        "DomainError",
-        "InputError",
-        "LimitError",
-        "ParseError",
-        "PrecisionError",
-        "QsymError",
-    ),
-    "core.formula": ("Formula", "Kind"),
-    "core.lambdify": ("lambdify",),
-    "core.latex": ("latex",),
-    "core.parameter": ("Parameter",),
-    "core.source": ("Source",),
-    "formulas.catalog": ("catalog",),
-    "models.finch.convergence": ("departures_needed",),
-    "models.finch.departure": ("departure_time",),
-    "models.finch.paths": ("standard_queue",),
-    "models.finch.rules": ("staff_by_rule",),
-    "models.finch.trace": ("replay",),
-    "models.multiqueue.design": ("design_multiqueue",),
-    "models.multiqueue.system": ("Multiqueue",),
-    "models.queue.system": ("Queue",),
-    "models.staffing.capacity": ("capacity",),
-    "models.staffing.search": ("staff",),
-    "models.sweep": ("sweep",),
-    "proof.derivation": ("Derivation",),
-    "proof.latex_parser": ("parse_latex",),
-    "proof.parser": ("parse",),
-    "proof.verdict": ("Verdict",),
-    "proof.verifier": ("verify",),
-}
-_HOME = {name: module for module, names in _EXPORTS.items() for name in names}
-_MODULES = (
-    "cli",
-    "core",
-    "derivations",
-    "distributions",
-    "formulas",
-    "models",
-    "plot",
-    "proof",
-    "publish",
-    "special",
-)
+_load, _, _NAMES = _lazy_loader.attach_stub(__name__, __file__)
 
 
-def __getattr__(name: str) -> Any:
-    if name in _HOME:
-        value = getattr(import_module(f"qsym.{_HOME[name]}"), name)
-    elif name in _MODULES:
-        value = import_module(f"qsym.{name}")
-    elif name.startswith("_"):
+def __getattr__(name: str) -> _Any:
+    if name == "__all__":
+        return __dir__()
+    if name in _NAMES:
+        value = _load(name)
+    elif name.startswith("_") or (name.isidentifier() and _find_spec(f"qsym.{name}")):
+        # "from qsym import core" asks for the attribute before it imports the module.
         raise AttributeError(f"module 'qsym' has no attribute {name!r}")
     else:
-        from qsym.formulas.catalog import catalog
-
-        value = catalog[name]
+        value = _load("catalog")[name]
     globals()[name] = value
     return value
+
+
+def __dir__() -> list[str]:
+    return sorted([*_NAMES, *_load("catalog")])
