@@ -7,7 +7,7 @@ BENCH = .venv-bench
 .PHONY: demo test lint install-check reference bench accuracy
 
 demo: $(VENV)/.installed
-	$(BIN)/qsym derive erlang_recursion vandermonde_reduction diffusion_density finch_extra_wait
+	$(BIN)/qsym derive erlang_recursion vandermonde_reduction diffusion_density finch_fewer_servers
 	$(BIN)/qsym eval erlang_b s=1000000 a=999000.5 --digits 50
 	$(BIN)/qsym latex erlang_b s=1000000 a=999000.5 --digits 50
 
