@@ -23,7 +23,14 @@ STANDARD_FUNCTIONS = {
     "NormalPDF": (r"\varphi", 1),
 }
 _STANDARD_LETTERS = {*STANDARD_FUNCTIONS.values(), (r"\Gamma", 1), (r"\Gamma", 2), (r"\gamma", 2)}
-_USUAL_NAMES = {"ca2": "c_a^2", "cs2": "c_s^2", "e": r"\mathit{e}", "lamda": r"\lambda", "ell": r"\ell"}
+_USUAL_NAMES = {
+    "ca2": "c_a^2",
+    "cs2": "c_s^2",
+    "idw": "I_w",
+    "e": r"\mathit{e}",
+    "lamda": r"\lambda",
+    "ell": r"\ell",
+}
 _MARKS = {"bar": r"\bar{%s}", "hat": r"\hat{%s}", "tilde": r"\tilde{%s}", "star": "%s^{*}", "prime": "%s'"}
 _INDEX_LETTERS = "kjilnrtuxy"
 

@@ -159,13 +159,8 @@ class Printer(LatexPrinter):
         with self.inside(50):
             inner = fenced(", ".join(map(self.tex, arguments)))
         tightening = r"\!" if inner.startswith(r"\left") else ""
-        is_named_operator = letter in (
-            r"\log",
-            r"\sin",
-            r"\cos",
-            r"\arctan",
-            r"\exp",
-        )  # log(x)^2 is ambiguous
+        # log(x)^2 would be ambiguous, so such a call takes brackets under a power.
+        is_named_operator = letter in (r"\log", r"\sin", r"\cos", r"\tan", r"\arctan", r"\exp")
         return Piece(letter + tightening + inner, Level.POWER if is_named_operator else Level.ATOM)
 
     def _number(self, number: sympy.Number) -> Piece:

@@ -83,13 +83,14 @@ class Contents:
 
 def handbook_latex(contents: Contents) -> str:
     reports = _in_order(contents.derivations)
-    formulas = FormulaPart(_checked_in(reports)) if contents.formulas else None
+    named = {f"derivation:{report.name}": set(dict(calls_in(*_claims(report)))) for report in reports}
+    formulas = FormulaPart(named) if contents.formulas else None
     blocks = [
         _PREAMBLE,
         r"\begin{document}",
         r"\maketitle",
         _abstract(contents, formulas),
-        r"\tableofcontents",
+        r"{\setlength{\parskip}{0pt}\tableofcontents}",
     ]
     if formulas:
         blocks += [_part("Formulas"), formulas.latex()]
@@ -125,8 +126,8 @@ def _abstract(contents: Contents, formulas: FormulaPart | None) -> str:
     return (
         "\\begin{abstract}\n"
         rf"\noindent This handbook follows five sources on queues with many servers~\cite{{{keys}}}. "
-        f"It holds {holds}. qsym typeset it from the expressions that it evaluates, and found every verdict "
-        "and computed figure afresh as it did so.\n\\end{abstract}"
+        f"It holds {holds}. It is typeset from the expressions that qsym evaluates, and every verdict "
+        "and computed figure is found afresh each time.\n\\end{abstract}"
     )
 
 
@@ -159,15 +160,6 @@ def _referrer(contents: Contents) -> Callable[[str], str]:
 
 def _claims(report: DerivationReport) -> list[object]:
     return [link for step in report.steps if step._wording.claim for link in step._wording.claim.links()]
-
-
-def _checked_in(reports: Sequence[DerivationReport]) -> dict[object, list[str]]:
-    """For each function, the labels of the derivations whose claims name it."""
-    labels: dict[object, list[str]] = {}
-    for report in reports:
-        for function in dict(calls_in(*_claims(report))):
-            labels.setdefault(function, []).append(f"derivation:{report.name}")
-    return labels
 
 
 def _derivations(reports: Sequence[DerivationReport], formulas: FormulaPart | None) -> str:
@@ -224,9 +216,7 @@ def _tables(tables: Sequence[RecomputedTable]) -> str:
         _ABOUT_TABLES,
         f"\\begin{{center}}\n{overview}\n\\end{{center}}",
     ]
-    for index, (citation, group) in enumerate(groupby(tables, lambda table: table.source.citation)):
-        blocks.append(r"\clearpage" * (index > 0) + heading("section", citation) + r"\suppressfloats[t]")
-        blocks += [table.latex(TEXT_WIDTH) for table in group]
+    blocks += [r"\suppressfloats[t]", *(table.latex(TEXT_WIDTH) for table in tables)]
     return "\n\n".join(blocks)
 
 

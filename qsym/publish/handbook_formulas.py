@@ -58,26 +58,41 @@ def _equation(tex: str, label: str) -> str:
 
 
 class FormulaPart:
-    """``checked_in`` has, for each function, the labels of the derivations that name it."""
+    """``derivations`` has, under each derivation's label, the functions that its claims name."""
 
-    def __init__(self, checked_in: Mapping[object, Sequence[str]]) -> None:
+    def __init__(self, derivations: Mapping[str, set[object]]) -> None:
         self._topics = catalog.topics()
         self._formulas = [formula for formulas in self._topics.values() for formula in formulas]
         self._openings = topic_openings()
-        self._checked_in = checked_in
+        self._derivations = derivations
         self._labels = {identity(formula): f"formula:{formula.name}" for formula in self._formulas}
         self.count = len(self._formulas)
 
     def latex(self) -> str:
         blocks = [_CONVENTIONS]
         for title, formulas in self._topics.items():
-            blocks += [heading("section", title), prose(self._openings.get(title, "")), _notation(formulas)]
+            opening = f"{prose(self._openings.get(title, ''))} {self._where_checked(formulas)}".strip()
+            blocks += [
+                heading("section", title),
+                opening and rf"{opening}\par\nopagebreak",
+                _notation(formulas),
+            ]
             if helpers := self._new_helpers(formulas):
                 blocks.append(self._helper_equations(helpers))
             if all(formula.name.startswith("multiqueue_") for formula in formulas):
                 blocks += [_general_forms(), heading("subsection", "Two queues")]
             blocks += map(self._entry, formulas)
         return "\n\n".join(filter(None, blocks))
+
+    def _where_checked(self, formulas: Sequence[Formula]) -> str:
+        # Erlang's own functions are in half of the derivations, so they point to none.
+        functions = {identity(formula) for formula in formulas if not is_standard(identity(formula))}
+        places = [rf"\ref{{{label}}}" for label, used in self._derivations.items() if functions & used]
+        return (
+            f"These formulas are checked in section{'s' * (len(places) > 1)}~{listed(places)}."
+            if places
+            else ""
+        )
 
     def _new_helpers(self, formulas: Sequence[Formula]) -> list[Definition]:
         """The functions that these formulas use, and that have no equation so far."""
@@ -129,17 +144,18 @@ class FormulaPart:
             origin += f"; {escape(source.citation)}" + (
                 f", {prose(source.location)}" if source.location else ""
             )
-        checks = [rf"\ref{{{label}}}" for label in self._checked_in.get(identity(formula), ())]
-        notes = [self.pointers([formula.display], identity(formula))]
-        if checks and not is_standard(identity(formula)):
-            notes.append(f"Checked in section{'s' * (len(checks) > 1)}~{listed(checks)}.")
         # The origin goes to the right of the name if it fits there, and else on a line of its own.
         head = (
             rf"{code(formula.signature)}\nobreak\hfill\penalty50\hskip2em\null\nobreak\hfill\mbox{{{origin}}}"
         )
         lines = [
             rf"\addvspace{{10pt plus 3pt}}\pagebreak[1]{{\small\parfillskip=0pt {head}\par}}\nopagebreak",
-            " ".join(filter(None, [prose(formula.summary, letters), *notes])),
+            " ".join(
+                filter(
+                    None,
+                    [prose(formula.summary, letters), self.pointers([formula.display], identity(formula))],
+                )
+            ),
             _equation(typeset(definition(formula), _ROOM, define=False), f"formula:{formula.name}"),
         ]
         return "\n".join(lines)
