@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import sympy
 
+from qsym.proof.algebra import rational
 from qsym.proof.charts import inverted
 from qsym.proof.conditions import AllOf, Compare, Context, Whole, assuming, at, compare, conjuncts, symbols_of
-from qsym.proof.guards import Approach, guards_of, index_range, smoothness
+from qsym.proof.guards import Approach, guards_of, index_range, requirement, smoothness
 from qsym.proof.limits import one_sided
 from qsym.proof.normal_form import NormalForm
 from qsym.proof.polynomials import (
@@ -37,6 +38,7 @@ from qsym.proof.terms import (
     plain_name,
     replaced,
 )
+from qsym.special.base import SpecialFunction
 
 if TYPE_CHECKING:
     from qsym.proof.prover import Prover
@@ -144,6 +146,30 @@ def by_terms(prover: "Prover", goal: Compare, context: Context, depth: int) -> b
             prover.note("comparison of terms")
             return True
     return False
+
+
+def by_corners(prover: "Prover", goal: Compare, context: Context, depth: int) -> bool:
+    """A monotone special function lies between its values at the ends of its arguments' ranges."""
+    comparisons = []
+    for call in (
+        sorted(goal.gap.atoms(SpecialFunction), key=str)
+        if not goal.gap.has(*BINDERS, sympy.Piecewise)
+        else ()
+    ):
+        for way, operator in ((1, "<="), (-1, ">=")) if call.monotone else ():
+            corner = [
+                _extreme(x, way * rises, context) for x, rises in zip(call.args, call.monotone, strict=True)
+            ]
+            if corner != list(call.args) and prover.proves(requirement(call.func, corner), context):
+                comparisons.append(compare(call, operator, call.func(*corner)))
+    prover.note("monotonicity of special functions")
+    return bool(comparisons) and prover.proves(goal, assuming(context, *comparisons))
+
+
+def _extreme(x: Expr, way: int, context: Context) -> Expr:
+    """A number that ``x`` is at most if ``way`` is 1 and at least if -1, or else ``x`` itself."""
+    end = numeric_range(x, context)[way > 0] if x.is_Symbol else None
+    return x if end is None else rational(end)
 
 
 def by_monotonicity(prover: "Prover", goal: Compare, context: Context, depth: int) -> bool:
@@ -289,4 +315,11 @@ def is_same_limit(one: Expr, other: Expr) -> bool:
     return bool(one.args[2:] == other.args[2:] and len(set(bodies)) == 1)
 
 
-IN_ORDER: tuple[Tactic, ...] = (by_listing, by_induction, by_terms, by_subdivision, by_monotonicity)
+IN_ORDER: tuple[Tactic, ...] = (
+    by_listing,
+    by_induction,
+    by_terms,
+    by_corners,
+    by_subdivision,
+    by_monotonicity,
+)
