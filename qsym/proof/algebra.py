@@ -372,6 +372,8 @@ class Algebra:
         return known.about <= involved if known.about else bool(known.variables & involved)
 
     def _constraints(self, value: Ratio, signs: int) -> Iterable[Constraint]:
+        if signs == ANY_SIGN:
+            return []
         value = self.reduced(value)
         poly = value.top if signs in (ZERO, NONZERO) else times(value.top, value.bottom)
         if signs not in (ZERO, NONZERO) and not poly.is_constant():

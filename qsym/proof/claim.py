@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from qsym.core.errors import DomainError
+from qsym.core.errors import DomainError, LimitError
 from qsym.proof.builder import BINDERS, Builder, is_condition
 from qsym.proof.conditions import (
     FALSE,
@@ -32,6 +32,8 @@ from qsym.proof.limits import finally_holds
 from qsym.proof.prover import Prover
 from qsym.proof.syntax import Node
 from qsym.proof.terms import INFINITIES, Expr, fresh, written_out
+
+MAX_CLAIM_VARIABLES = 40
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ def read_claim(job: Job, prover: Prover) -> Claim:
     ]
     named = {symbol for value in written for symbol in value.free_symbols}
     free = frozenset(_free(tree, reader.builder))
+    if len(free | symbols_of(*domain)) > MAX_CLAIM_VARIABLES:
+        raise LimitError(f"A claim and its domain can have at most {MAX_CLAIM_VARIABLES} variables.")
     return Claim(goals, domain, guards, lemmas, free, frozenset(named - free))
 
 

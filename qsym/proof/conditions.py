@@ -94,7 +94,9 @@ def any_of(parts: Iterable[Condition]) -> Condition:
 
 
 def _settled(condition: Condition) -> Condition:
-    """A comparison of numbers, or of what is surely finite with an infinity, as true or false."""
+    """A condition on numbers, or a comparison of what is surely finite with an infinity, as true or false."""
+    if isinstance(condition, Whole) and condition.value.is_Rational:
+        return TRUE if condition.value.is_Integer == condition.is_whole else FALSE
     if not isinstance(condition, Compare):
         return condition
     sides = (condition.left, condition.right)

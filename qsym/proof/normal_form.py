@@ -28,6 +28,7 @@ from qsym.proof.polynomials import (
     Poly,
     Ratio,
     factored,
+    power_signs,
     product,
     total,
     within,
@@ -295,7 +296,14 @@ class NormalForm(Algebra):
     def power(self, base: Ratio, exponent: Ratio) -> Ratio:
         number = exponent.number
         if number is not None and number.q == 1:
-            return base ** int(number)
+            try:
+                return base ** int(number)
+            except OutOfReach:  # too long to multiply out
+                if base.number is not None:
+                    raise
+                value = self.opaque(sympy.Pow, base, exponent)
+                self.learn(value, power_signs(self.signs(base), int(number)), value)
+                return value
         if number is not None and number.q <= MAX_ROOT:
             return self._root(base, int(number.q)) ** int(number.p)
         signs = self.signs(base)

@@ -38,7 +38,7 @@ from qsym.proof.integrals import Integration
 from qsym.proof.ledger import Ledger
 from qsym.proof.limits import NO_LIMIT, limit_of, near
 from qsym.proof.normal_form import NormalForm, in_normal_form
-from qsym.proof.points import decided_at
+from qsym.proof.points import constant_bounds, decided_at
 from qsym.proof.polynomials import (
     NEGATIVE,
     NONNEGATIVE,
@@ -186,8 +186,10 @@ class Prover(Ledger):
         return False
 
     def _exists(self, goal: Exists, context: Context, wishes: list[Expr]) -> bool:
-        if not isinstance(goal.value, BINDERS):
-            return False
+        if not isinstance(
+            goal.value, BINDERS
+        ):  # a function without rules has a value where it can be enclosed
+            return not goal.value.free_symbols and constant_bounds(goal.value) is not None
         is_proper = isinstance(goal.value, sympy.Integral) and not goal.value.has(
             *INFINITIES, sympy.Piecewise
         )

@@ -31,6 +31,7 @@ class Verdict:
     digits: int | None = None
     #: For a proved claim, the known facts that were at the prover's hand.
     facts: tuple[str, ...] = ()
+    _point_as_text: tuple[tuple[str, str], ...] = field(default=(), repr=False, compare=False)
     _trees: tuple[Node, ...] = field(default=(), repr=False, compare=False)
 
     def __bool__(self) -> bool:
@@ -41,16 +42,13 @@ class Verdict:
 
     def as_dict(self) -> dict[str, Any]:
         """The verdict in JSON's own types, with exact numbers as text."""
-        from qsym.core.text import expression_text
-
-        point = self.counterexample
         return {
             "claim": self.claim,
             "where": self.where,
             "status": self.status,
             "method": self.method,
             "reason": self.reason,
-            "counterexample": point and {name: expression_text(value) for name, value in point.items()},
+            "counterexample": None if self.counterexample is None else dict(self._point_as_text),
             "sides": self.sides and list(self.sides),
             "points": self.points,
             "digits": self.digits,

@@ -11,6 +11,8 @@ from qsym.proof.builder import Builder
 from qsym.proof.syntax import Node
 from qsym.proof.verdict import Verdict
 
+_LONGEST_VALUE = 200
+
 
 def verdict_latex(verdict: Verdict) -> str:
     return "\n".join(
@@ -21,7 +23,7 @@ def verdict_latex(verdict: Verdict) -> str:
 def verdict_in_notebook(verdict: Verdict) -> str:
     """Notebooks set mathematics only, so the words go in ``\\text``."""
     lines = []
-    with suppress(QsymError):
+    with suppress(QsymError, ValueError):
         claims, conditions = _parts(verdict)
         stated = r",\quad ".join(map(latex, claims))
         lines.append(
@@ -51,17 +53,18 @@ def _statement(verdict: Verdict) -> list[str]:
     try:
         claims, conditions = _parts(verdict)
         return [display(claim, conditions if claim is claims[-1] else ()) for claim in claims]
-    except QsymError:  # such as 1/0, which has no SymPy form
+    except (QsymError, ValueError):  # 1/0 has no SymPy form, and Python prints no vast integer
         return [rf"\noindent\texttt{{{escape(verdict.claim)}}}\par"]
 
 
 def _point(verdict: Verdict) -> list[str]:
-    values = (verdict.counterexample or {}).items()
+    is_short = all(len(text) <= _LONGEST_VALUE for _, text in verdict._point_as_text)
+    values = (verdict.counterexample or {}).items() if is_short else ()
     return [f"{latex(sympy.Symbol(name, real=True))} = {latex(value)}" for name, value in values]
 
 
 def _reason(verdict: Verdict) -> str:
-    if not verdict.counterexample:
+    if not _point(verdict):
         return escape(verdict.reason)
     point = ", ".join(f"${part}$" for part in _point(verdict))
     sides = verdict.sides and escape(

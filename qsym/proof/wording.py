@@ -50,7 +50,8 @@ def refuted(point: dict[str, Any], sides: tuple[str, str] | None, link: Conditio
     if "e" in point:
         reason += " Here e is a variable; Euler's number is exp(1)."
     method = "exact arithmetic" if is_exact else "ball arithmetic"
-    return Verdict("refuted", method, reason, counterexample=point, sides=sides)
+    texts = tuple((name, shown(value)) for name, value in point.items())
+    return Verdict("refuted", method, reason, counterexample=point, sides=sides, _point_as_text=texts)
 
 
 def supported(evidence: Evidence, open_guard: Guard | None) -> Verdict:

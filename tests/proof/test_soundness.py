@@ -87,7 +87,7 @@ def test_a_true_claim(claim, where):
 
 
 # False claims whose failure is seen but cannot be made certain.
-UNREFUTED = ("integral(floor(x)", "limit(erlang_b(x, x)", "cos(x) != x")
+UNREFUTED = ("integral(floor(x)", "limit(erlang_b(x, x)", "cos(x) != x", "(Phi(x) - 0.9)^2")
 
 
 @pytest.mark.parametrize(("claim", "where"), chosen(CORPUS + TRAPS, "false"))

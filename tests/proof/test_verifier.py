@@ -47,6 +47,31 @@ def test_a_counterexample_far_out_is_real():
     assert qsym.erlang_b(int(servers), int(servers)) <= 1e-4
 
 
+def test_a_vast_counterexample_can_be_shown():
+    verdict = qsym.verify("x != 10^5000")
+    assert verdict.as_dict()["counterexample"] == {"x": "1" + "0" * 5000}
+    assert "Refuted" in verdict.latex()
+
+
+def test_too_many_variables_are_refused():
+    with pytest.raises(qsym.LimitError, match="40 variables"):
+        qsym.verify(" + ".join(f"x{i}" for i in range(41)) + " = 0")
+
+
+def test_an_interrupt_ends_the_worker(monkeypatch):
+    worker.warm_up(wait=True)
+    busy = worker._idle[-1]
+
+    def interrupt(deadline):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(busy, "_next", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        qsym.verify("x = x")
+    assert busy.process.poll() is not None
+    assert busy not in worker._idle
+
+
 def test_the_sides_show_where_they_differ():
     left, right = qsym.verify("sqrt(2) = 1.41421356237309504880168872420969807856967187").sides
     with mpmath.workdps(80):
