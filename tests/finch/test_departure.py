@@ -39,8 +39,24 @@ def test_weights_equal_the_chain_and_the_printed_sums(n, k, r):
     assert qsym.departure_time(n, k, r).weights == weights_by_chain(n, k, r) == weights_by_sums(n, k, r)
 
 
-def test_weights_that_need_several_primes():
-    assert qsym.departure_time(40, 3, 4).weights == weights_by_chain(40, 3, 4)
+@pytest.mark.parametrize("sizes", [(40, 3, 4), (20, 6, 2), (12, 7, 3)])
+def test_weights_that_need_several_primes(sizes):
+    assert qsym.departure_time(*sizes).weights == weights_by_chain(*sizes)
+
+
+def test_one_server_with_very_many_phases():
+    assert qsym.departure_time(1, 1, 10**9).moments() == (1, 1e-9)
+
+
+def test_arrays_with_digits():
+    law = qsym.departure_time(9, 3, 5)
+    assert law.cdf([["3.3", 0]], digits=30).tolist() == [[law.cdf("3.3", digits=30), 0]]
+
+
+def test_results_are_typeset_in_notebooks():
+    huge = qsym.departure_time(9, 3, 5, mean="1e400")
+    for result in huge, qsym.staff_by_rule(100, max_wait=2), qsym.replay([0, 1], [3, 3], 1):
+        assert r"\begin{array}" in result._repr_latex_()
 
 
 @pytest.mark.parametrize(
@@ -157,6 +173,8 @@ def test_the_bound_gives_the_papers_table(r, k, one_percent, five_percent):
 def test_departures_needed():
     needed = departures_needed(10, 10)
     assert (needed.by_bound, needed.in_fact) == (145, 11)
+    with pytest.raises(qsym.LimitError, match="The bound asks for 4,"):
+        departures_needed(30, 30)
     assert departures_needed(2, 2) == departures_needed(1, 7) == departures_needed(7, 1)
     # The bound is exactly 1/2 at n = 1, and the error there exactly 1/32.
     assert [departures_needed(2, 3, share).by_bound for share in ("1/2", "0.499999999999999999")] == [1, 2]

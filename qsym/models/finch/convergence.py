@@ -1,13 +1,12 @@
 """How many departures make the large-n mean (56) accurate: by Finch's bound, and in fact."""
 
-from bisect import bisect_left
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from qsym.core.errors import DomainError
+from qsym.core.errors import DomainError, LimitError
 from qsym.core.numbers import short_text, to_exact, to_fraction
 from qsym.formulas.finch_erlang import (
     finch_departure_lower_bound,
@@ -17,6 +16,7 @@ from qsym.formulas.finch_erlang import (
 from qsym.models.finch.departure import departure_time
 from qsym.models.finch.inputs import count
 from qsym.models.finch.weights import double_weights, term_count
+from qsym.models.least import least_enough
 
 LEAST_TOLERANCE = Fraction(1, 10**9)
 _TOO_CLOSE_FOR_DOUBLES = 1e-12
@@ -51,10 +51,7 @@ def departures_by_bound(k: int, r: int, tolerance: Any) -> int:
             return bool(bound < share)
         return bool(finch_relative_error_bound.exact(n, k, r) <= to_exact(share))
 
-    high = 1
-    while not enough(high):
-        high *= 2
-    return bisect_left(range(high), True, lo=high // 2 + 1, key=enough) if high > 1 else 1
+    return least_enough(1, enough)
 
 
 def _in_fact(k: int, r: int, share: Fraction, by_bound: int) -> int:
@@ -68,8 +65,14 @@ def _in_fact(k: int, r: int, share: Fraction, by_bound: int) -> int:
         )
         return bool(1 - lower / middle <= to_exact(share))
 
-    last = bisect_left(range(by_bound), True, lo=1, key=settled_by_bounds)
-    weights = double_weights(1, last, k, r)
+    last = least_enough(1, lambda n: n >= by_bound or settled_by_bounds(n))
+    try:
+        weights = double_weights(1, last, k, r)
+    except LimitError:
+        raise LimitError(
+            f"The bound asks for {by_bound:,} departures. How many are needed in fact takes the exact mean "
+            f"for every n up to {last:,}, which at k = {k} and r = {r} is past the limit of size."
+        ) from None
     ns = np.arange(1, last + 1)
     means = (ns * r + weights @ np.arange(weights.shape[1])) / (k * r)
     errors = np.abs(means / finch_erlang_departure_mean(ns, k, r, 1) - 1)

@@ -12,14 +12,15 @@ import sympy
 from flint import arb, fmpq
 
 from qsym.core.arguments import is_array
-from qsym.core.errors import DomainError, InputError
+from qsym.core.errors import DomainError
 from qsym.core.evaluator import as_doubles, with_labels
 from qsym.core.numbers import certain_digits, check_digits, to_exact, to_fraction
 from qsym.core.tabular import Math, Table
 from qsym.formulas.finch_erlang import finch_relative_error_bound
 from qsym.models.finch.erlang_laws import cdfs, densities, tails
-from qsym.models.finch.inputs import count, positive
+from qsym.models.finch.inputs import count
 from qsym.models.finch.weights import double_weights, exact_weights, limit_weights, term_count
+from qsym.models.inputs import positive
 from qsym.special.balls import bits_for, to_ball, working_precision
 from qsym.special.base import Doubles
 
@@ -83,7 +84,7 @@ class DepartureTime:
         return mean, variance
 
     def cdf(self, x: Any, digits: int | None = None) -> Any:
-        """P(Q ≤ x): a double, an array for an array, or an ``mpf`` with ``digits`` that are all right."""
+        """P(Q ≤ x): a double, or an ``mpf`` with ``digits`` that are all right. An array gives an array."""
         return self._evaluate("cdf", x, digits)
 
     def tail(self, x: Any, digits: int | None = None) -> Any:
@@ -97,8 +98,13 @@ class DepartureTime:
     def latex(self) -> str:
         """The sizes, the mean and the variance as a table."""
         headings = (Math("n", "n"), Math("k", "k"), Math("r", "r"), "mean service time", "mean", "variance")
-        row = (self.n, self.k, self.r, float(self._service_mean), *self.moments())
+        row = (self.n, self.k, self.r, float(to_exact(self._service_mean)), *self.moments())
         return Table(headings, [row], "Departure time with Erlang service").latex()
+
+    def _repr_latex_(self) -> str:
+        from qsym.core.latex import notebook_latex
+
+        return notebook_latex(self)
 
     @property
     def _rate(self) -> fmpq:
@@ -151,7 +157,9 @@ class DepartureTime:
     def _evaluate(self, measure: Measure, x: Any, digits: int | None) -> Any:
         if is_array(x):
             if digits is not None:
-                raise InputError("digits goes with a single x, not an array.")
+                check_digits(digits)
+                at_each = np.frompyfunc(lambda point: self._in_balls(measure, point, digits), 1, 1)
+                return at_each(np.asarray(x, dtype=object))
             return with_labels(
                 lambda values: self._over_array(measure, as_doubles(values, "x")), [x], measure
             )

@@ -1,6 +1,5 @@
-"""Checks on the arguments of the standard-queue models."""
+"""The counts of customers, servers and phases in the standard-queue models."""
 
-from fractions import Fraction
 from typing import Any
 
 from qsym.core.errors import DomainError, LimitError
@@ -17,17 +16,3 @@ def count(value: Any, name: str) -> int:
     if number > MAX_COUNT:
         raise LimitError(f"{name} is {short_text(value)}; the limit is {MAX_COUNT:,}.")
     return int(number)
-
-
-def positive(value: Any, name: str) -> Fraction:
-    number = to_fraction(value, name)
-    if number <= 0:
-        raise DomainError(f"{name} must be positive, not {short_text(value)}.")
-    return number
-
-
-def not_negative(value: Any, name: str) -> Fraction:
-    number = to_fraction(value, name)
-    if number < 0:
-        raise DomainError(f"{name} must not be negative, but is {short_text(value)}.")
-    return number

@@ -7,7 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from qsym.core.errors import DomainError, InputError
-from qsym.models.finch.inputs import count, not_negative
+from qsym.models.finch.inputs import count
+from qsym.models.inputs import non_negative
 
 Times = tuple[Fraction, ...]
 
@@ -98,7 +99,7 @@ class StandardQueue:
 def _times(values: Iterable[Any], name: str) -> Times:
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a sequence of numbers.")
-    return tuple(not_negative(value, f"{name}[{index}]") for index, value in enumerate(values))
+    return tuple(non_negative(value, f"{name}[{index}]") for index, value in enumerate(values))
 
 
 def _from_weights(weights: Times, departures: Times) -> Times:

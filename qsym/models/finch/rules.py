@@ -12,7 +12,8 @@ from qsym.core.formula import Formula
 from qsym.core.numbers import to_exact
 from qsym.core.tabular import Table
 from qsym.formulas import finch_rules as formulas
-from qsym.models.finch.inputs import count, not_negative, positive
+from qsym.models.finch.inputs import count
+from qsym.models.inputs import non_negative, positive
 
 # The rules rest on (7), which is a limit of many departures for each server.
 _LEAST_CUSTOMERS_A_SERVER = 2
@@ -43,6 +44,11 @@ class RuleStaffing:
     def latex(self) -> str:
         """The rules' answers as a table."""
         return self._table().latex()
+
+    def _repr_latex_(self) -> str:
+        from qsym.core.latex import notebook_latex
+
+        return notebook_latex(self)
 
     def _table(self) -> Table:
         rows = [
@@ -79,7 +85,7 @@ def staff_by_rule(
     Raises DomainError if no number of servers is enough.
     """
     n, mean = count(customers, "customers"), positive(service_time, "service_time")
-    variance = not_negative(service_scv, "service_scv") * mean**2
+    variance = non_negative(service_scv, "service_scv") * mean**2
     _check_targets(max_wait, deadline, current_servers, current_wait, remaining_wait)
     rules: list[Rule] = []
 
@@ -87,14 +93,14 @@ def staff_by_rule(
         return lambda formula, *values: rules.append(_rule(formula, (n, *values), target, decides))
 
     if current_servers is not None:
-        observed, wanted = not_negative(current_wait, "current_wait"), not_negative(max_wait, "max_wait")
+        observed, wanted = non_negative(current_wait, "current_wait"), non_negative(max_wait, "max_wait")
         # A target that is met already asks for the servers that there are.
         cut = (count(current_servers, "current_servers"), observed, min(wanted, observed), mean)
         apply("max_wait", True)(formulas.finch_servers_to_cut_wait, *cut, variance)
         apply("max_wait", False)(formulas.finch_servers_to_cut_wait_rough, *cut)
     elif max_wait is not None:
-        wait = not_negative(max_wait, "max_wait") / mean
-        remaining = not_negative(0 if remaining_wait is None else remaining_wait, "remaining_wait") / mean
+        wait = non_negative(max_wait, "max_wait") / mean
+        remaining = non_negative(0 if remaining_wait is None else remaining_wait, "remaining_wait") / mean
         if not remaining:
             apply("max_wait", True)(formulas.finch_servers_for_wait, wait)
         apply("max_wait", bool(remaining))(formulas.finch_servers_for_wait_rough, wait, remaining)

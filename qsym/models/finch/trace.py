@@ -1,7 +1,6 @@
 """Observed arrivals and services, served again by another number of servers."""
 
 import math
-from bisect import bisect_left
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -16,6 +15,7 @@ from qsym.formulas.finch import finch_extra_wait
 from qsym.formulas.finch_rules import finch_servers_to_cut_wait
 from qsym.models.finch.inputs import count
 from qsym.models.finch.paths import start_times
+from qsym.models.least import least_enough
 from qsym.special.base import Doubles
 
 _MOST_DECIMALS = 9
@@ -43,6 +43,11 @@ class Replay:
         """The waits in summary, as a table."""
         row = (self.servers, self.mean_wait, self.late_wait, self.longest_wait, self.share_delayed)
         return Table(("servers", "mean wait", "late wait", "longest", "delayed"), [row]).latex()
+
+    def _repr_latex_(self) -> str:
+        from qsym.core.latex import notebook_latex
+
+        return notebook_latex(self)
 
 
 def replay(arrivals: Any, services: Any, servers: Any) -> Replay:
@@ -124,14 +129,7 @@ class Trace:
 
     def least_servers(self, late_wait: float) -> int:
         """The fewest servers that give at most this late wait. Another server never lengthens a wait."""
-
-        def enough(servers: int) -> bool:
-            return self.replay(servers).late_wait <= late_wait
-
-        high = 1
-        while high < self.customers and not enough(high):
-            high *= 2
-        return bisect_left(range(high), True, lo=high // 2 + 1, key=enough)
+        return least_enough(1, lambda servers: self.replay(servers).late_wait <= late_wait)
 
 
 def _column(values: Any, name: str) -> Doubles:

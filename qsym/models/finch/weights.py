@@ -12,7 +12,8 @@ This groups the r^(k-1) terms of Finch's (54) by J, and has positive terms only.
 
 import math
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, chain
+from typing import Any
 
 import numpy as np
 from flint import arb, fmpq, fmpz, fmpz_poly, nmod_poly
@@ -30,6 +31,9 @@ _BLOCK_ROWS = 64
 # One t serves the N whose square root is this near that of kt. Poisson(N - 1; kt) is then above 1e-30.
 _WINDOW = 5.5
 
+# A polynomial modulo a prime: entry [i][j] is the coefficient of z^i y^j.
+Rows = list[list[Any]]
+
 
 def term_count(k: int, r: int) -> int:
     """How many values N can take."""
@@ -41,7 +45,7 @@ def term_count(k: int, r: int) -> int:
 
 def limit_weights(k: int, r: int) -> list[fmpq]:
     """The weights as n grows: each of the other services is in a uniformly chosen phase."""
-    if r == 1:
+    if r == 1 or k == 1:
         return [fmpq(1)]
     total = fmpz(r) ** (k - 1)
     return [fmpq(ways, total) for ways in (fmpz_poly([1] * r) ** (k - 1)).coeffs()]
@@ -74,18 +78,43 @@ def _primes() -> Iterator[int]:
 
 
 def _counts_modulo(prime: int, n: int, k: int, r: int, terms: int) -> list[int]:
-    """The ways to assign the first N - 1 phases, with z = y^terms so that there is one variable."""
+    """The ways to assign the first N - 1 phases, modulo ``prime``."""
     factorials = list(accumulate(range(1, n * r + terms), lambda x, i: x * i % prime, initial=1))
-    reciprocal = pow(factorials[n * r - 1], -1, prime)
-    other, leaving = [0] * (n * terms), [0] * (n * terms)
-    for i in reversed(range(n * r)):
-        other[i // r * terms + i % r] = reciprocal
-        reciprocal = reciprocal * i % prime
-    leaving[::terms] = other[r - 1 :: terms]
-    product = (
-        nmod_poly(other, prime).pow_trunc(k - 1, n * terms).mul_low(nmod_poly(leaving, prime), n * terms)
-    )
-    return [int(product[(n - 1) * terms + extra]) * factorials[n * r + extra - 1] for extra in range(terms)]
+    last = pow(factorials[n * r - 1], -1, prime)
+    reciprocals = list(accumulate(range(n * r - 1, 0, -1), lambda x, i: x * i % prime, initial=last))[::-1]
+    other = [reciprocals[start : start + r] for start in range(0, n * r, r)]
+    leaving = [row[-1:] for row in other]
+    # Only one row of the whole product is wanted, so it is enough to form its two halves.
+    if k == 2:
+        left, right = other, leaving
+    else:
+        left = _power(other, (k - 1) // 2, prime)
+        right = _product(left, leaving if k % 2 else _product(other, leaving, prime), prime)
+    row = sum(nmod_poly(x, prime) * nmod_poly(y, prime) for x, y in zip(left, reversed(right), strict=True))
+    return [int(row[extra]) * factorials[n * r + extra - 1] for extra in range(terms)]
+
+
+def _power(rows: Rows, exponent: int, prime: int) -> Rows:
+    if exponent == 1:
+        return rows
+    root = _power(rows, exponent // 2, prime)
+    square = _product(root, root, prime)
+    return _product(square, rows, prime) if exponent % 2 else square
+
+
+def _product(left: Rows, right: Rows, prime: int) -> Rows:
+    """As many rows of the product as each factor has. With z = y^width there is one variable."""
+    width = len(left[0]) + len(right[0]) - 1
+    length = len(left) * width
+
+    def packed(rows: Rows) -> nmod_poly:
+        gap = [0] * (width - len(rows[0]))
+        return nmod_poly(list(chain.from_iterable(row + gap for row in rows)), prime)
+
+    first = packed(left)
+    flat = first.mul_low(first if right is left else packed(right), length).coeffs()
+    flat += [0] * (length - len(flat))
+    return [flat[start : start + width] for start in range(0, length, width)]
 
 
 def double_weights(first: int, last: int, k: int, r: int) -> Doubles:
