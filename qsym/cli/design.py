@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from qsym.cli.multiqueue import entries, list_option
-from qsym.cli.output import JsonFlag, LatexFlag, at_most_one, report
+from qsym.cli.output import JsonFlag, LatexFlag, at_most_one, progress, report
 
 EXAMPLES = """
 qsym design --loads 15,15 --max-blocking 0.10,0.05 --max-wait 5 --position-costs 800,500 --server-cost 750 \\
@@ -49,15 +49,17 @@ def command(
     from qsym.models.multiqueue.design import design_multiqueue
 
     at_most_one(json=as_json, latex=as_latex)
-    design = design_multiqueue(
-        entries(loads, "--loads"),
-        [_probability(text, "--max-blocking") for text in entries(max_blocking, "--max-blocking")],
-        max_wait,
-        entries(position_costs, "--position-costs"),
-        server_cost,
-        service_time,
-        tolerance=_probability(tolerance, "--tolerance"),
-    )
+    with progress("Searching") as update:
+        design = design_multiqueue(
+            entries(loads, "--loads"),
+            [_probability(text, "--max-blocking") for text in entries(max_blocking, "--max-blocking")],
+            max_wait,
+            entries(position_costs, "--position-costs"),
+            server_cost,
+            service_time,
+            tolerance=_probability(tolerance, "--tolerance"),
+            progress=update,
+        )
     measures = ("mean_wait_by_queue", "delay_probability", "carried_load", "utilisation")
     document = {
         **{name: getattr(design, name) for name in ("positions", "servers", "cost", "blocking", "mean_wait")},

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import qsym
 from qsym import Multiqueue, design_multiqueue
+from qsym.models.multiqueue.search import Problem, evaluate
 
 EXAMPLE = {
     "loads": [15, 15],
@@ -80,6 +81,43 @@ def test_no_cheaper_system_meets_the_targets(groups, max_wait, server_cost):
         for servers in range(1, spare // server_cost + 1):
             if servers * server_cost < spare or servers > design.servers:
                 assert not is_feasible(loads, targets, max_wait, positions, servers), (positions, servers)
+
+
+@pytest.mark.parametrize("max_wait", [Fraction(1, 4), float("inf")])
+@pytest.mark.parametrize(("prices", "server_cost"), [((0, 0), 3), ((0, 2), 3), ((2, 1), 0), ((0, 0), 0)])
+def test_free_positions_or_servers(prices, server_cost, max_wait):
+    loads, targets = (Fraction(3, 2), Fraction(2)), (Fraction(1, 4), Fraction(1, 6))
+    design = design_multiqueue(loads, targets, max_wait, prices, server_cost)
+    assert is_feasible(loads, targets, max_wait, design.positions, design.servers)
+    assert max(design.positions) < 8
+    assert (design.cost, design.servers) == min(
+        (server_cost * servers + sum(map(int.__mul__, prices, positions)), servers)
+        for *positions, servers in product(range(8), range(8), range(1, 9))
+        if is_feasible(loads, targets, max_wait, tuple(positions), servers)
+    )
+
+
+@pytest.mark.parametrize(
+    ("loads", "positions", "servers"),
+    [
+        ((900, 400), (930, 700), 1290),
+        ((900, 400), (300, 200), 7),
+        ((900, 400, 0), (1500, 400, 2), 1800),
+        ((900, 400), (880, 0), 881),
+    ],
+)
+def test_leaving_out_unlikely_states_changes_no_digit(loads, positions, servers):
+    ones = [Fraction(1)] * len(loads)
+    trial = evaluate(Problem(list(map(Fraction, loads)), ones, None, ones, Fraction(1)), positions, servers)
+    result = Multiqueue(loads, positions, servers).solve(digits=20)
+    expected = [float(value) for value in (*result.blocking, result.mean_wait)]
+    assert [*trial.blocking, trial.mean_wait] == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_progress_rises_with_each_server_taken_away():
+    calls = []
+    design_multiqueue(**EXAMPLE, progress=lambda done, total: calls.append((done, total)))
+    assert calls == [(34 - servers, 34 - 27) for _, servers, *_ in TABLE_I]
 
 
 def test_the_trace_is_table_one():
@@ -169,7 +207,9 @@ def test_ten_groups_of_a_hundred_erlangs():
         ({"max_blocking": [0.1, 0]}, "entry 2 of max_blocking is 0, which is impossible"),
         ({"max_blocking": [10, 5]}, "0.05 for 5%"),
         ({"max_wait": -1}, "max_wait must be at least 0"),
-        ({"server_cost": 0}, "server_cost must be greater than 0"),
+        ({"server_cost": -1}, "server_cost must be at least 0"),
+        ({"progress": True}, "progress must be a function"),
+        ({"max_blocking": ["1e-90000", 0.1]}, "limit for a design"),
         ({"position_costs": [1, -1]}, "entry 2 of position_costs"),
         ({"tolerance": -0.1}, "tolerance"),
         ({"loads": [1e9, 1]}, "limit for a design"),

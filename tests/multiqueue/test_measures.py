@@ -231,3 +231,9 @@ def test_bad_systems(arguments, error, message):
 def test_what_cannot_be_solved_is_refused(load, positions, mode, message):
     with pytest.raises(qsym.InputError, match=message):
         Multiqueue([load], [positions], 1).solve(**mode)
+
+
+def test_a_state_of_a_huge_pool():
+    result = Multiqueue([1, 2], [2, 3], 10**30).solve(exact=True)
+    independent = Fraction(2, 5) * Fraction(6, 19)
+    assert result.state_probability([1, 1]) == result.state_probability([1, 1], [1, 1]) == independent

@@ -11,37 +11,39 @@ from functools import cached_property
 from qsym.models.multiqueue.arithmetic import Arithmetic, Series
 
 
-def poisson_terms(arithmetic: Arithmetic, load: Fraction, count: int) -> Series:
-    """``load**n / n!`` for n from 0 to ``count``."""
-    return arithmetic.running_product(arithmetic.series([load]) / arithmetic.series(range(1, count + 1)))
+def poisson_terms(arithmetic: Arithmetic, load: Fraction, counts: range) -> Series:
+    """``load**n / n!`` for n in ``counts``, relative to the first."""
+    return arithmetic.running_product(arithmetic.series([load]) / arithmetic.series(counts[1:]))
 
 
-def crowding(arithmetic: Arithmetic, servers: int, count: int) -> Series:
-    """The factor by which waiting raises the weight of a state with k calls, for k from 0 to ``count``."""
-    calls = arithmetic.series(range(1, count + 1))
-    pool = arithmetic.series([servers])
+def crowding(arithmetic: Arithmetic, servers: int, counts: range) -> Series:
+    """The factor by which waiting raises a state's weight, for ``counts`` calls, relative to the first."""
+    calls = arithmetic.series(counts[1:])
+    served = max(servers - counts.start, 0)
     return arithmetic.running_product(
-        arithmetic.joined([calls[:servers] / calls[:servers], calls[servers:] / pool])
+        arithmetic.joined([calls[:served] / calls[:served], calls[served:] / arithmetic.series([servers])])
     )
 
 
 class QueueTree:
     """The convolution of all queues, built by halves, so that each queue can be left out again cheaply.
 
-    ``series[k]`` is the weight that k calls would have if the queues were independent.
+    Each queue holds a number of calls in its range of ``counts``. ``series`` has the weight that each of
+    the ``totals`` would have if the queues were independent.
     """
 
-    def __init__(self, arithmetic: Arithmetic, loads: Sequence[Fraction], positions: Sequence[int]) -> None:
+    def __init__(self, arithmetic: Arithmetic, loads: Sequence[Fraction], counts: Sequence[range]) -> None:
         self.arithmetic = arithmetic
+        self.totals = range(sum(held[0] for held in counts), sum(held[-1] for held in counts) + 1)
         self.halves: tuple[QueueTree, QueueTree] | None = None
         if len(loads) == 1:
-            self.series = poisson_terms(arithmetic, loads[0], positions[0])
+            self.series = poisson_terms(arithmetic, loads[0], counts[0])
             return
         middle = len(loads) // 2
-        left = QueueTree(arithmetic, loads[:middle], positions[:middle])
-        right = QueueTree(arithmetic, loads[middle:], positions[middle:])
+        left = QueueTree(arithmetic, loads[:middle], counts[:middle])
+        right = QueueTree(arithmetic, loads[middle:], counts[middle:])
         self.halves = left, right
-        self.series = arithmetic.convolve(left.series, right.series, 0, sum(positions) + 1)
+        self.series = arithmetic.convolve(left.series, right.series, 0, len(self.totals))
 
     def marginals(self, by_total: Series) -> list[Series]:
         """For each queue and each n, the sum of ``by_total[K]`` times the weight, over states with n there.
@@ -74,10 +76,9 @@ class Equilibrium:
         self._admits_calls = any(load and count for load, count in zip(loads, positions, strict=True))
         self._positions = positions
         self._servers = servers
-        self._capacity = sum(positions)
-        self._room = max(self._capacity - servers, -1)
-        self._tree = QueueTree(arithmetic, loads, positions)
-        self._crowding = crowding(arithmetic, servers, self._capacity)
+        self._room = max(sum(positions) - servers, -1)
+        self._tree = QueueTree(arithmetic, loads, [range(count + 1) for count in positions])
+        self._crowding = crowding(arithmetic, servers, self._tree.totals)
         self._zero = arithmetic.series([0])
 
     @cached_property

@@ -1,15 +1,16 @@
 """The cheapest positions and servers that meet targets for blocking and the mean wait (Whitaker, 1975)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 import sympy
 
-from qsym.core.errors import DomainError, LimitError
+from qsym.core.errors import DomainError, InputError, LimitError
 from qsym.core.numbers import to_exact, to_fraction
 from qsym.formulas.erlang import erlang_b, mms_mean_wait
+from qsym.models.inputs import non_negative, positive
 from qsym.models.multiqueue import inputs
 from qsym.models.multiqueue.erlang_sizing import least_positions, least_servers
 from qsym.models.multiqueue.result import MultiqueueResult
@@ -75,26 +76,30 @@ def design_multiqueue(
     service_time: Any = 1,
     *,
     tolerance: Any = 0,
+    progress: Callable[[int, int], None] | None = None,
 ) -> MultiqueueDesign:
     """The cheapest ``Multiqueue`` whose blocking by queue and overall mean wait meet the targets.
 
     ``max_wait`` is in the unit of ``service_time``, and may be infinite. ``tolerance`` is added to each
     blocking target. A value equal to its target meets it, and that is decided exactly. Of systems that
-    cost the same, the one with the most servers is returned.
+    cost the same, the one with the most servers is returned, or with the fewest if servers are free.
+    ``progress(done, total)`` is called after each system tried; the search may end short of ``total``.
     """
-    unit = inputs.positive(service_time, "service_time")
-    offered = inputs.by_queue(loads, "loads", inputs.non_negative)
+    if progress is not None and not callable(progress):
+        raise InputError("progress must be a function of two counts, the work done and its total.")
+    unit = positive(service_time, "service_time")
+    offered = inputs.by_queue(loads, "loads", non_negative)
     targets = inputs.by_queue(max_blocking, "max_blocking", _probability)
-    prices = inputs.by_queue(position_costs, "position_costs", inputs.positive)
+    prices = inputs.by_queue(position_costs, "position_costs", non_negative)
     inputs.check_same_length(loads=offered, max_blocking=targets, position_costs=prices)
     slack = _probability(tolerance, "tolerance")
     unlimited_wait = to_exact(max_wait, "max_wait") is sympy.oo
     problem = Problem(
         offered,
         [target + slack for target in targets],
-        None if unlimited_wait else inputs.non_negative(max_wait, "max_wait") / unit,
+        None if unlimited_wait else non_negative(max_wait, "max_wait") / unit,
         prices,
-        inputs.positive(server_cost, "server_cost"),
+        non_negative(server_cost, "server_cost"),
     )
     _check_reachable(offered, targets)
 
@@ -106,9 +111,13 @@ def design_multiqueue(
     else:
         servers = least_servers(sum(offered, Fraction(0)), problem.max_wait)
         erlang = _erlang_sizing(problem, erlang_positions, servers, unit)
-    trials = search(problem, positions, servers)
+    trials = search(problem, positions, servers, progress)
     best = min(
-        (trial for trial in trials if trial.feasible), key=lambda x: problem.cost(x.positions, x.servers)
+        (trial for trial in trials if trial.feasible),
+        key=lambda x: (
+            problem.cost(x.positions, x.servers),
+            -x.servers if problem.server_cost else x.servers,
+        ),
     )
     result = Multiqueue(offered, best.positions, best.servers, unit).solve()
     return MultiqueueDesign(

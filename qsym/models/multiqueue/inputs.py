@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 import sympy
 
 from qsym.core.errors import DomainError, InputError, LimitError
-from qsym.core.numbers import to_exact, to_fraction
+from qsym.core.numbers import to_exact
+from qsym.models.inputs import non_negative, positive
 
 MAX_QUEUES = 1_000
 MAX_POSITIONS = 100_000
@@ -51,20 +52,6 @@ def whole_number(value: Any, name: str, least: int = 0) -> int:
     if not number.is_Integer or number < least:
         raise DomainError(f"{name} must be a whole number of at least {least}, not {value}.")
     return int(number)
-
-
-def non_negative(value: Any, name: str) -> Fraction:
-    number = to_fraction(value, name)
-    if number < 0:
-        raise DomainError(f"{name} must be at least 0, not {value}.")
-    return number
-
-
-def positive(value: Any, name: str) -> Fraction:
-    number = to_fraction(value, name)
-    if number <= 0:
-        raise DomainError(f"{name} must be greater than 0, not {value}.")
-    return number
 
 
 def is_symbolic(value: Any) -> bool:

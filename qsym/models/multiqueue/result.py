@@ -84,7 +84,8 @@ def _state_weight(system: "Multiqueue", calls: Sequence[Any], in_service: Sequen
     _check_state(system, state["calls"], state.get("in_service"))
     form = general.MACROSTATE_WEIGHT if in_service is None else general.MICROSTATE_WEIGHT
     weight = general.for_queues(form, len(system.positions))
-    values = {"M": system.servers}
+    # Idle servers do not change a weight, and the factorial of a huge pool would never be finished.
+    values = {"M": min(system.servers, sum(state["calls"]) + 1)}
     for letter, group in {"a": system.loads, "n": state["calls"], "m": state.get("in_service", ())}.items():
         values.update({f"{letter}{queue}": value for queue, value in enumerate(group, 1)})
     return weight.xreplace({symbol: sympy.sympify(values[symbol.name]) for symbol in weight.free_symbols})

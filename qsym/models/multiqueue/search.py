@@ -5,7 +5,8 @@ wait; and a further position in one queue lowers neither the others' blocking no
 system with as few servers can do with fewer positions than the search holds at any moment.
 """
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 from qsym.core.errors import LimitError
 from qsym.models.multiqueue import inputs
 from qsym.models.multiqueue.arithmetic import BALLS, DOUBLES, RATIONALS, Arithmetic, Series
-from qsym.models.multiqueue.convolution import Equilibrium
+from qsym.models.multiqueue.convolution import QueueTree, crowding
 from qsym.special.balls import working_precision
 
 MAX_POSITIONS = 20_000
@@ -36,6 +37,12 @@ class Problem:
     def cost(self, positions: Sequence[int], servers: int) -> Fraction:
         pairs = zip(self.position_costs, positions, strict=True)
         return sum((price * count for price, count in pairs), self.server_cost * servers)
+
+    @property
+    def too_few_servers(self) -> int:
+        """Servers are idle at times, so there must be more of them than the load that must be carried."""
+        pairs = zip(self.loads, self.max_blocking, strict=True)
+        return math.floor(sum(load * (1 - target) for load, target in pairs if target < 1))
 
 
 @dataclass(frozen=True)
@@ -61,11 +68,10 @@ def evaluate(problem: Problem, positions: tuple[int, ...], servers: int) -> Tria
     inputs.check_size_for_doubles(problem.loads, positions)
 
     def measures(arithmetic: Arithmetic) -> Series:
-        equilibrium = Equilibrium(arithmetic, problem.loads, positions, servers)
-        return arithmetic.joined([equilibrium.blocking, equilibrium.mean_wait])
+        return _measures(arithmetic, problem.loads, [range(count + 1) for count in positions], servers)
 
     targets = [*(None if target >= 1 else target for target in problem.max_blocking), problem.max_wait]
-    values = measures(DOUBLES)
+    values = _measures(DOUBLES, problem.loads, list(map(_likely_counts, problem.loads, positions)), servers)
     missed = [_exceeds_in_doubles(values[i : i + 1], target) for i, target in enumerate(targets)]
     if None in missed:
         with working_precision(_NEAR_TIE_BITS):
@@ -78,6 +84,34 @@ def evaluate(problem: Problem, positions: tuple[int, ...], servers: int) -> Tria
     return Trial(
         positions, servers, tuple(min(b, 1.0) for b in blocking), mean_wait, overflowing, bool(missed[-1])
     )
+
+
+def _likely_counts(load: Fraction, positions: int) -> range:
+    """The numbers of calls in a queue that matter in doubles.
+
+    In a queue on its own, a count d below the likeliest, m, is under exp(-d (d - 1) / 2m) times as likely:
+    here e^-60. Waiting makes low counts rarer still, the more so in the states that block or delay (FKG).
+    """
+    likeliest = min(math.floor(load), positions)
+    return range(max(0, likeliest - math.isqrt(120 * likeliest) - 2), positions + 1)
+
+
+def _measures(
+    arithmetic: Arithmetic, loads: Sequence[Fraction], counts: Sequence[range], servers: int
+) -> Series:
+    """Each queue's blocking, then the mean wait: the calls waiting over the calls in service."""
+    tree = QueueTree(arithmetic, loads, counts)
+    factors = crowding(arithmetic, servers, tree.totals)
+    weights, total = factors * tree.series, arithmetic.total
+    blocking = arithmetic.joined([law[-1:] for law in tree.marginals(factors)]) / total(weights)
+    if not any(load and held[-1] for load, held in zip(loads, counts, strict=True)):
+        return arithmetic.joined([blocking, arithmetic.series([0])])
+    full = max(servers - tree.totals.start, 0)
+    below, above = tree.totals[:full], tree.totals[full:]
+    waiting = total(weights[full:] * arithmetic.series(range(above.start - servers, above.stop - servers)))
+    in_service = total(weights[:full] * arithmetic.series(below))
+    in_service += total(weights[full:]) * arithmetic.series([servers])
+    return arithmetic.joined([blocking, waiting / in_service])
 
 
 def _exceeds_in_doubles(value: Series, target: Fraction | None) -> bool | None:
@@ -107,11 +141,9 @@ def _trials(problem: Problem, positions: tuple[int, ...], servers: int) -> Itera
     yield trial
     least_cost = problem.cost(positions, servers)
 
-    # Step 2: take servers away, and add positions where blocking is then too high. Servers are idle at
-    # times, so there must be more of them than the load that the targets let through.
-    must_carry = sum(a * (1 - b) for a, b in zip(problem.loads, problem.max_blocking, strict=True) if b < 1)
-    servers -= 1
-    while servers > must_carry:
+    # Step 2: take servers away, and add positions where blocking is then too high.
+    servers, too_few = servers - 1, problem.too_few_servers
+    while servers > too_few:
         yield (trial := evaluate(problem, positions, servers))
         if trial.too_slow:
             return
@@ -122,11 +154,19 @@ def _trials(problem: Problem, positions: tuple[int, ...], servers: int) -> Itera
             servers -= 1
 
 
-def search(problem: Problem, positions: tuple[int, ...], servers: int) -> list[Trial]:
+def search(
+    problem: Problem,
+    positions: tuple[int, ...],
+    servers: int,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[Trial]:
     """Every system tried, from the Erlang B ``positions`` and any number of ``servers``."""
-    trace = []
+    trace, most, too_few = [], servers, problem.too_few_servers
     for trial in _trials(problem, positions, servers):
         trace.append(trial)
+        most = max(most, trial.servers)
+        if progress:
+            progress(most - trial.servers, most - too_few)
         if len(trace) > MAX_TRIALS:
             raise LimitError(
                 f"The search has not ended after {MAX_TRIALS:,} systems, the limit for a design."

@@ -129,7 +129,9 @@ class TaggedChain:
     def _start(self) -> list[arb]:
         """The law of the state just after the call joins: the product form (9) of the state it found."""
         loads, positions, servers = self._loads, self._positions, self._servers
-        terms = [poisson_terms(BALLS, a, count).tolist() for a, count in zip(loads, positions, strict=True)]
+        terms = [
+            poisson_terms(BALLS, a, range(n + 1)).tolist() for a, n in zip(loads, positions, strict=True)
+        ]
         room = sum(positions) - servers
         orders = BALLS.running_product(BALLS.series(range(1, room + 1)) / servers)
         weights = [arb(0)] * self.states

@@ -30,7 +30,7 @@ _LOG_UNDERFLOW = -760
 
 
 def _poisson_mixtures(survival: Sequence[Any], means: Sequence[Fraction]) -> list[arb]:
-    factorials = poisson_terms(BALLS, Fraction(1), len(survival))
+    factorials = poisson_terms(BALLS, Fraction(1), range(len(survival) + 1))
     series = arb_poly([to_ball(chance) * term for chance, term in zip(survival, factorials, strict=False)])
     return [series(to_ball(mean)) * (-to_ball(mean)).exp() for mean in means]
 
