@@ -93,7 +93,8 @@ def main() -> int:
         ("false", "refuted"),
         ("false", "proved"),
     ]
-    print(f"{sizes['true']} true and {sizes['false']} false claims. SymPy has {SYMPY_SECONDS} s for each.\n")
+    print(f"{sizes['true']} true and {sizes['false']} false claims. SymPy has {SYMPY_SECONDS} s for each.")
+    print("Of a domain, SymPy knows only which variables are whole, positive or not negative.\n")
     print_markdown(
         ["Tool", *(f"{truth.capitalize()}, {status}" for truth, status in columns)],
         [
