@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from qsym.cli.multiqueue import entries, list_option
+from qsym.cli.multiqueue import duration, entries, list_option
 from qsym.cli.output import JsonFlag, LatexFlag, at_most_one, progress, report
 
 EXAMPLES = """
@@ -53,10 +53,10 @@ def command(
         design = design_multiqueue(
             entries(loads, "--loads"),
             [_probability(text, "--max-blocking") for text in entries(max_blocking, "--max-blocking")],
-            max_wait,
+            duration(max_wait, "--max-wait"),
             entries(position_costs, "--position-costs"),
             server_cost,
-            service_time,
+            duration(service_time, "--service-time"),
             tolerance=_probability(tolerance, "--tolerance"),
             progress=update,
         )

@@ -32,6 +32,7 @@ _MEASURES = (
     "empty_probability",
 )
 _DISTRIBUTIONS = ("distribution", "distribution_by_queue")
+_NAME = re.compile(r"(?!(nan|inf|infinity|oo)$)[a-z]\w{0,30}", re.ASCII | re.IGNORECASE)
 
 
 def list_option(name: str, help_text: str) -> Any:
@@ -46,16 +47,18 @@ def entries(texts: list[str], option: str) -> list[str]:
     return parts
 
 
-def _number_or_symbol(text: str) -> Any:
+def duration(text: str, option: str) -> Any:
+    """Seconds from a time with a unit, such as 3:20 or 3min. Anything else is left for the model to read."""
+    from qsym.cli.files import read_duration
+
+    return read_duration(text, option) if re.fullmatch(r"[\d.]+(:.*|\s*[A-Za-z]+)", text.strip()) else text
+
+
+def _number_or_symbol(given: Any) -> Any:
     import sympy
 
-    is_name = re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,30}", text) and text.lower() not in (
-        "nan",
-        "inf",
-        "infinity",
-        "oo",
-    )
-    return sympy.Symbol(text, positive=True) if is_name else text
+    is_name = isinstance(given, str) and _NAME.fullmatch(given)
+    return sympy.Symbol(given, positive=True) if is_name else given
 
 
 def command(
@@ -110,7 +113,7 @@ def command(
         [_number_or_symbol(text) for text in entries(loads, "--loads")],
         entries(positions, "--positions"),
         servers,
-        _number_or_symbol(service_time),
+        _number_or_symbol(duration(service_time, "--service-time")),
     )
     result = system.solve(digits=digits, exact=exact)
     tails = _tails(result, entries(tail, "--tail"), discipline) if tail else None
@@ -119,9 +122,11 @@ def command(
 
 def _tails(result: "MultiqueueResult", texts: list[str], discipline: str) -> dict[str, Any]:
     from qsym.core.numbers import to_exact
+    from qsym.models.multiqueue.inputs import is_symbolic
 
-    times = [_number_or_symbol(text) if result._exact else text for text in texts]
-    times = [to_exact(time, "--tail") if isinstance(time, str) else time for time in times]
+    times = [duration(text, "--tail") for text in texts]
+    times = [_number_or_symbol(time) if result._exact else time for time in times]
+    times = [time if is_symbolic(time) else to_exact(time, "--tail") for time in times]
     return {
         "discipline": discipline,
         "t": times,

@@ -1,13 +1,16 @@
 """``qsym replay``: the waits that an observed trace gives with other numbers of servers."""
 
 import re
+import sys
 import warnings
+from datetime import datetime
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from qsym.cli import files
+from qsym.cli.multiqueue import entries, list_option
 from qsym.cli.output import JsonFlag, LatexFlag, at_most_one, progress, report
 from qsym.core.errors import DomainError, InputError, LimitError
 
@@ -33,11 +36,16 @@ _COLUMNS = (
     ),
     files.Column(
         "service",
-        ("services", "service_time", "service_times", "duration", "handling_time", "handle_time", "aht"),
+        (
+            *("services", "service_time", "service_times", "duration", "call_duration"),
+            *("handling_time", "handle_time", "aht", "talk_time"),
+        ),
         kind="duration",
     ),
+    files.Column("date", ("day", "arrival_date", "call_date"), required=False),
 )
-_HALF_A_DAY = 43_200
+_DAY = 86_400
+_TIME_OF_DAY = re.compile(r"\s*\d\d?:.*")
 
 
 def command(
@@ -46,10 +54,7 @@ def command(
         typer.Argument(metavar="FILE", help="A table with columns arrival and service; - is standard input."),
     ],
     servers: Annotated[
-        str,
-        typer.Option(
-            "--servers", metavar="LIST", help="Such as 4,5,6 or 4:8. The rule starts from the first."
-        ),
+        list[str], list_option("--servers", "Such as 4,5,6 or 4:8. The rule starts from the first.")
     ],
     max_wait: Annotated[
         str | None,
@@ -90,10 +95,10 @@ def command(
         report(document, _tables(document), as_json=as_json, as_latex=as_latex)
 
 
-def _server_counts(text: str) -> list[int]:
+def _server_counts(texts: list[str]) -> list[int]:
     counts: list[int] = []
-    for part in text.split(","):
-        match = re.fullmatch(r"\s*([0-9]{1,9})(?:[:-]([0-9]{1,9}))?\s*", part)
+    for part in entries(texts, "--servers"):
+        match = re.fullmatch(r"([0-9]{1,9})(?:[:-]([0-9]{1,9}))?", part)
         if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
             raise InputError(
                 f"--servers takes whole numbers from 1, such as 4,5,6 or 4:8, not {part[:40]!r}."
@@ -115,14 +120,16 @@ def _times(sheet: files.Sheet) -> tuple["Doubles", "Doubles"]:
         if wrong.any():
             index = int(wrong.argmax())
             raise DomainError(f"{sheet.place(index, name)}: {rule}, not {sheet.cells(name)[index].strip()}.")
+    times_of_day = _TIME_OF_DAY.fullmatch(sheet.cells("arrival")[0]) and arrivals.max() < _DAY
+    if "date" in sheet:
+        if times_of_day:
+            arrivals, times_of_day = arrivals + _DAY * np.array(_days(sheet)), False
+        sheet.release("date")
     steps = np.diff(arrivals)
     if (steps < 0).any():
         index = int(steps.argmin()) + 1
         place = sheet.place(index, "arrival")
-        time_of_day = (
-            re.fullmatch(r"\s*\d\d?:.*", sheet.cells("arrival")[index]) and arrivals.max() < 2 * _HALF_A_DAY
-        )
-        if time_of_day and -steps.min() > _HALF_A_DAY:
+        if times_of_day and -steps.min() > _DAY / 2:
             raise InputError(
                 f"{place} is over 12 hours before the row above: the next day, or out of order? "
                 "Add dates, as in 2024-03-01 08:30:00, or sort the rows."
@@ -138,6 +145,26 @@ def _times(sheet: files.Sheet) -> tuple["Doubles", "Doubles"]:
             stacklevel=2,
         )
     return arrivals, services
+
+
+def _days(sheet: files.Sheet) -> list[int]:
+    """Each row's day, counted from the first, where the dates stand apart from the times."""
+    cells = [cell.strip() for cell in sheet.cells("date")]
+    days = dict.fromkeys(cells, 0)
+    for cell in days if len(days) > 1 else ():
+        try:
+            days[cell] = int(cell) if re.fullmatch("[0-9]{1,5}", cell) else _ordinal(cell)
+        except ValueError:
+            raise InputError(
+                f"{sheet.place(cells.index(cell), 'date')}: the trace has several dates, so each must be "
+                f"written as 2024-03-01, not {cell[:40]!r}."
+            ) from None
+    first = min(days.values())
+    return [days[cell] - first for cell in cells]
+
+
+def _ordinal(text: str) -> int:
+    return datetime.fromisoformat(text.replace("/", "-")).toordinal()
 
 
 def _document(
@@ -166,9 +193,10 @@ def _document(
         ],
     }
     if target is not None:
+        max_wait = float(min(target, Fraction(sys.float_info.max)))
         document["target"] = {
-            "max_wait": float(target),
-            "servers": trace.least_servers(float(target)),
+            "max_wait": max_wait,
+            "servers": trace.least_servers(max_wait),
             "servers_by_rule": trace.servers_by_rule(base, target),
         }
     return document
@@ -205,8 +233,8 @@ def _tables(document: dict[str, Any]) -> list["Table"]:
         )
     if not staffings[0]["is_standard"] and (target or len(staffings) > 1):
         warnings.warn(
-            f"The rule of thumb assumes that no server idles, which fails with {staffings[0]['servers']}; "
-            "the replayed waits do not depend on that.",
+            "The rule of thumb assumes that no server idles, which the trace does not bear out for "
+            f"--servers {staffings[0]['servers']}; the replayed waits do not depend on that.",
             stacklevel=2,
         )
     return tables

@@ -64,3 +64,36 @@ def test_doubts_are_voiced(cli):
     outcome = cli("replay", "-", "--servers", "1,2", stdin=b"arrival,service\n08:00:00,3\n08:10:00,3\n")
     assert "read as seconds" in outcome.err
     assert "no server idles" in outcome.err
+
+
+def two_days(first, second):
+    rows = [f"{first},23:59:00,2:00", f"{second},00:00:30,1:00", f"{second},23:59:30,1:00"]
+    return "\n".join(["Date,Time,Talk Time", *rows]).encode()
+
+
+@pytest.mark.parametrize("days", [("2024-02-29", "2024-03-01"), ("2024/02/29", "2024/03/01"), (1, 2)])
+def test_dates_in_a_column_of_their_own_keep_the_days_apart(cli, days):
+    outcome = cli("replay", "-", "--servers", 1, "-o", "-", stdin=two_days(*days))
+    assert [line.split(",")[-1] for line in outcome.out.split()[-3:]] == ["0.0", "30.0", "0.0"]
+    assert outcome.out.split()[-1].startswith(f"{days[1]},23:59:30")
+    assert not outcome.err
+
+
+def test_local_dates_are_refused_only_if_they_differ(cli):
+    outcome = cli("replay", "-", "--servers", 1, stdin=two_days("01/03/2024", "02/03/2024"))
+    assert (outcome.code, "row 2, column 1" in outcome.err, "2024-03-01" in outcome.err) == (2, True, True)
+    assert cli("replay", "-", "--servers", 1, stdin=two_days("01/03/2024", "01/03/2024")).code == 0
+
+
+def test_a_column_headed_date_may_hold_the_arrivals(cli):
+    trace = b"Date,service\n2024-03-01 08:00:00,1:00\n2024-03-01 08:00:20,1:00\n"
+    result = cli("replay", "-", "--servers", 1, "--column", "arrival=Date", "--json", stdin=trace).json
+    assert result["staffings"][0]["longest_wait"] == 40
+
+
+def test_repeated_servers_and_a_huge_target(cli):
+    result = cli(
+        "replay", "-", "--servers", 2, "--servers", "1 3", "--max-wait", "1e400", "--json", stdin=TRACE
+    )
+    assert [each["servers"] for each in result.json["staffings"]] == [2, 1, 3]
+    assert result.json["target"]["servers"] == 1

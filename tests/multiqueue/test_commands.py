@@ -93,3 +93,16 @@ def test_bad_input_gets_one_message(cli, arguments, message):
     outcome = cli(*arguments)
     assert (outcome.code, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert message in outcome.err
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "multiqueue --loads 1,2 --positions 2,3 --servers 2 --service-time {} --tail {} --json",
+        "design --loads 2 --max-blocking 5% --position-costs 1 --server-cost 2"
+        " --service-time {} --max-wait {}",
+    ],
+)
+def test_times_with_units_are_seconds(cli, line):
+    plain, with_units = (cli(*line.format(*times).split()) for times in ((180, 20), ("3min", "0:20")))
+    assert (with_units.code, with_units.out) == (0, plain.out)

@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from qsym.core.errors import DomainError, InputError, LimitError
-from qsym.core.numbers import to_exact, to_fraction
+from qsym.core.numbers import short_text, to_exact, to_fraction
 from qsym.formulas.erlang import erlang_b, mms_mean_wait
 from qsym.models.inputs import non_negative, positive
 from qsym.models.multiqueue import inputs
@@ -135,7 +135,8 @@ def design_multiqueue(
 def _probability(value: Any, name: str) -> Fraction:
     number = to_fraction(value, name)
     if not 0 <= number <= 1:
-        raise DomainError(f"{name} is a probability, so it must be from 0 to 1 (0.05 for 5%), not {value}.")
+        shown = short_text(to_exact(number))
+        raise DomainError(f"{name} is a probability, so it must be from 0 to 1 (0.05 for 5%), not {shown}.")
     return number
 
 
