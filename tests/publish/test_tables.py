@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 
 import qsym
 from qsym.publish import figures
+from qsym.publish.errata import errata
+from qsym.publish.erratum import Cells
 from qsym.publish.tables.registry import DEFINITIONS, entries, recompute, table_names
 from qsym.publish.tables.simulated import Run, simulated
 
@@ -57,6 +59,21 @@ def test_computed_values_match_an_independent_program(tables, name):
     reference = reference_values(name)
     for cell in tables[name].cells:
         assert cell.computed == pytest.approx(float(reference[cell._place]), rel=1e-7, abs=1e-15), cell
+
+
+def test_every_cell_that_disagrees_has_an_erratum(tables):
+    cited = [item for erratum in errata() for item in erratum.evidence if isinstance(item, Cells)]
+    explained = {
+        (item.table, cell._place) for item in cited for cell in recompute(item.table, where=item.where).cells
+    }
+    left = [
+        (name, cell.printed)
+        for name, table in tables.items()
+        for cell in table.disagreeing
+        if (name, cell._place) not in explained
+    ]
+    # Another H2 law reproduces these two, as the table's note says.
+    assert left == [("whitt1992_table10", "0.91"), ("whitt1992_table10", "0.81")]
 
 
 def test_only_the_known_cells_disagree(tables):
@@ -121,7 +138,7 @@ def test_a_rounded_value_agrees_and_one_two_units_off_does_not(value, places):
 
 
 def test_simulated_measures_cover_the_exact_ones():
-    found = simulated("exp", "exp", Run(customers=300_000))
+    found = simulated("exp", "exp", Run())
     rho = 100 / 115
     exact = qsym.erlang_c(115, 100), rho / (1 - rho), math.sqrt(rho) / (1 - rho)
     for estimate, value in zip(found, exact, strict=True):
@@ -145,7 +162,19 @@ def test_the_command_simulates_84_cells(cli):
         cell for table in document["tables"] for cell in table["cells"] if cell["method"] == "simulation"
     ]
     assert len(cells) == 84
-    assert all("margin" in cell for cell in cells)
+    assert all(cell["agrees"] is None and "margin" not in cell for cell in cells)
+
+
+def test_pareto_service_is_shown_but_not_judged():
+    table = recompute("whitt2004_table5", where={"arrival": "exp", "service": "pareto:1.5"}, run=Run())
+    assert [(cell.agrees, cell.margin) for cell in table.cells] == [(True, None), (None, None), (None, None)]
+    assert not table.disagreeing
+    assert f"{table.cells[1].computed_text}~" in str(table)
+    assert "2 more are not judged" in str(table)
+    assert r"\circ" in table.latex()
+    judged = recompute("whitt2004_table5", where={"arrival": "exp", "service": "exp"}, run=Run()).cells[1]
+    assert judged.agrees is True
+    assert 0 < judged.margin < 0.3 * judged.computed
 
 
 # Output
@@ -221,6 +250,7 @@ def test_summary_and_list(cli):
     ("arguments", "cause"),
     [
         (["whitt2004_table8"], "no table 'whitt2004_table8'"),
+        (["whitaker1975"], "qsym errata whitaker1975"),
         (["../data/README"], "no table"),
         (["--seed", "3"], "--seed needs --simulate"),
         (["--simulate", "--customers", "10"], "from 20,000"),

@@ -10,7 +10,7 @@ from qsym.publish import figures
 from qsym.publish.tables.definition import Definition, Label, column_inputs
 from qsym.publish.tables.result import Cell, RecomputedTable
 
-DISAGREES, RESTORED = "*", "?"
+DISAGREES, RESTORED, UNJUDGED = "*", "?", "~"
 # Below this, a value with no figure of its own to follow is shown with an exponent.
 _SMALL = 1e-4
 
@@ -98,9 +98,8 @@ def grids(table: RecomputedTable) -> list[Grid]:
 
 
 def _printed_and_computed(cell: Cell) -> Iterable[Figure]:
-    return Figure(cell.printed, RESTORED * cell.restored), Figure(
-        cell.computed_text, DISAGREES * (not cell.agrees)
-    )
+    mark = {True: "", False: DISAGREES, None: UNJUDGED}[cell.agrees]
+    return Figure(cell.printed, RESTORED * cell.restored), Figure(cell.computed_text, mark)
 
 
 def _alternatives(definition: Definition, cell: Cell) -> Iterable[Figure]:
@@ -172,10 +171,11 @@ def _headings(definition: Definition, column: str) -> tuple[Label, Label]:
 
 
 def verdict(table: RecomputedTable) -> str:
-    total, wrong = len(table.cells), len(table.disagreeing)
+    judged, wrong = sum(cell.agrees is not None for cell in table.cells), len(table.disagreeing)
+    rest = f", and {len(table.cells) - judged} more are not judged." if judged < len(table.cells) else "."
     if not wrong:
-        return f"All {total} cells agree."
-    return f"{wrong} of {total} cells {'disagrees' if wrong == 1 else 'disagree'}."
+        return f"All {judged} cells agree{rest}"
+    return f"{wrong} of {judged} cells {'disagrees' if wrong == 1 else 'disagree'}{rest}"
 
 
 def legend(found: Sequence[Grid]) -> dict[str, str]:
@@ -186,5 +186,6 @@ def legend(found: Sequence[Grid]) -> dict[str, str]:
     meanings = {
         DISAGREES: "The printed figure is off by over a unit in its last place, or is a different count.",
         RESTORED: "Garbled in the scan, and restored with the help of the computed value.",
+        UNJUDGED: "Not judged, because the error of this simulation cannot be estimated.",
     }
     return {mark: meaning for mark, meaning in meanings.items() if mark in used}

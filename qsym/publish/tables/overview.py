@@ -31,7 +31,8 @@ def document(tables: Sequence[RecomputedTable], *, only_disagreeing: bool = Fals
     listed = [table.as_dict() for table in tables]
     if only_disagreeing:
         listed = [
-            table | {"cells": [cell for cell in table["cells"] if not cell["agrees"]]} for table in listed
+            table | {"cells": [cell for cell in table["cells"] if cell["agrees"] is False]}
+            for table in listed
         ]
     return {
         "cell_count": sum(len(table.cells) for table in tables),

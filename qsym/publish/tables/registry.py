@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from qsym.core.errors import InputError, UnknownNameError, did_you_mean
+from qsym.formulas.sources import SOURCES
 from qsym.publish import figures
 from qsym.publish.tables import finch1974, whitt1992, whitt2004
 from qsym.publish.tables.definition import Definition, Entry, Method
@@ -20,6 +21,8 @@ def table_names(wanted: Sequence[str] = ()) -> list[str]:
     for given in wanted:
         key = given.casefold().replace("-", "_")
         found = [name for name, table in DEFINITIONS.items() if key in (name, table.source.key)]
+        if not found and key in (source.key.replace("-", "_") for source in SOURCES):
+            raise InputError(f"{given} has no table to recompute; 'qsym errata {given}' lists its errors.")
         if not found:
             advice = did_you_mean(given, DEFINITIONS) + " 'qsym table --list' names them."
             raise UnknownNameError(f"there is no table {given!r}.{advice}")
@@ -81,8 +84,10 @@ def _cell(definition: Definition, entry: Entry, run: Run | None) -> Cell:
     inputs = {name: _value(text) for name, text in entry.inputs.items()}
     if quantity.method is Method.SIMULATION:
         computed, margin = quantity.compute(run=run, **inputs)
-        margin += 10.0 ** -figures.decimals(entry.printed)
-        agrees = abs(float(entry.printed) - computed) <= margin
+        agrees = None
+        if margin is not None:
+            margin += 10.0 ** -figures.decimals(entry.printed)
+            agrees = abs(float(entry.printed) - computed) <= margin
     else:
         computed, margin = _number(quantity.compute(**inputs)), None
         agrees = figures.agrees(entry.printed, computed)

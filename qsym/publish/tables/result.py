@@ -14,14 +14,17 @@ ARTICLE_WIDTH = 345
 
 @dataclass(frozen=True)
 class Cell:
-    """One figure. ``restored`` says that the scan garbles it; ``margin`` is a simulated value's tolerance."""
+    """One figure. ``restored`` says that the scan garbles it; ``margin`` is a simulated value's tolerance.
+
+    ``agrees`` is None for a simulated value whose error cannot be estimated.
+    """
 
     quantity: str
     inputs: Mapping[str, str]
     method: Method
     printed: str
     computed: float
-    agrees: bool
+    agrees: bool | None
     restored: bool = False
     margin: float | None = None
     alternatives: Mapping[str, float] = field(default_factory=dict)
@@ -30,7 +33,7 @@ class Cell:
     @property
     def computed_text(self) -> str:
         """The value to one more place than the figure, unless it is simulated and has no more."""
-        return figures.in_style_of(self.printed, self.computed, 0 if self.margin is not None else 1)
+        return figures.in_style_of(self.printed, self.computed, 0 if self.method is Method.SIMULATION else 1)
 
     def as_dict(self) -> dict[str, Any]:
         names = ("quantity", "inputs", "method", "printed", "computed", "agrees", "restored")
@@ -68,7 +71,7 @@ class RecomputedTable:
 
     @property
     def disagreeing(self) -> tuple[Cell, ...]:
-        return tuple(cell for cell in self.cells if not cell.agrees)
+        return tuple(cell for cell in self.cells if cell.agrees is False)
 
     def as_dict(self) -> dict[str, Any]:
         return {

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qsym.core.errors import DomainError
+from qsym.models.queue.names import distribution
 from qsym.models.queue.simulation import MAX_PATH_CUSTOMERS
 from qsym.models.queue.system import Queue
 
@@ -35,19 +36,21 @@ class Run:
 
     @property
     def description(self) -> str:
+        about = f"Each simulation follows {self.customers:,} arrivals from an empty queue (seed {self.seed})."
+        if self.customers < SOURCE_CUSTOMERS:
+            return f"{about} A run shorter than the source's is too short to estimate its own error."
         return (
-            f"Each simulation follows {self.customers:,} arrivals from an empty queue (seed {self.seed}). "
-            f"A simulated cell is marked if it is off by over {STANDARD_ERRORS} standard errors of the "
-            "difference between this run and the source's. Pareto service settles so slowly that its figures "
-            "depend on the length of the run."
+            f"{about} A simulated cell disagrees if it is off by over {STANDARD_ERRORS} standard errors of "
+            "the difference between this run and the source's. Pareto service has infinite variance, so that "
+            "a run's error lies in rare, very long services, and one run cannot estimate it."
         )
 
 
 class Estimate(NamedTuple):
-    """A simulated value, and how far the source's own run may be from it by chance."""
+    """A simulated value, and how far the source's own run may be from it by chance, if that can be said."""
 
     value: float
-    margin: float
+    margin: float | None
 
 
 class BusyPeriods(NamedTuple):
@@ -68,11 +71,15 @@ def simulated(arrival: str, service: str, run: Run) -> BusyPeriods:
     starts = np.arange(BATCHES) * len(durations) // BATCHES
     totals = np.add.reduceat([durations, busy, busy * waiting, busy * waiting**2], starts, axis=1)
 
-    # The source gives no intervals, so the jackknife's error of this run stands for that of both.
     whole = totals.sum(axis=1, keepdims=True)
+    values = _measures(*whole)[:, 0].tolist()
+    # The batches must be nearly independent, which they are not in a short run or with such long services.
+    if run.customers < SOURCE_CUSTOMERS or math.isinf(distribution(service).scv):
+        return BusyPeriods(*(Estimate(value, None) for value in values))
+    # The source gives no intervals, so the jackknife's error of this run stands for that of both.
     errors = math.sqrt(BATCHES - 1) * _measures(*(whole - totals)).std(axis=1)
     margins = STANDARD_ERRORS * errors * math.sqrt(1 + run.customers / SOURCE_CUSTOMERS)
-    return BusyPeriods(*map(Estimate, _measures(*whole)[:, 0].tolist(), margins.tolist()))
+    return BusyPeriods(*map(Estimate, values, margins.tolist()))
 
 
 def _measures(time: Any, busy: Any, queued: Any, squared: Any) -> Any:

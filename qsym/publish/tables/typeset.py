@@ -7,10 +7,20 @@ from qsym.core.latex import escape, prose
 from qsym.core.latex_width import width
 from qsym.core.tabular import Math
 from qsym.publish.tables.definition import Label
-from qsym.publish.tables.layout import DISAGREES, RESTORED, Column, Figure, Grid, grids, legend, verdict
+from qsym.publish.tables.layout import (
+    DISAGREES,
+    RESTORED,
+    UNJUDGED,
+    Column,
+    Figure,
+    Grid,
+    grids,
+    legend,
+    verdict,
+)
 from qsym.publish.tables.result import RecomputedTable
 
-_MARKS = {DISAGREES: r"$^{*}$", RESTORED: r"$^{\dagger}$"}
+_MARKS = {DISAGREES: r"$^{*}$", RESTORED: r"$^{\dagger}$", UNJUDGED: r"$^{\circ}$"}
 # Widths in points, at the normal size.
 _DIGIT, _POINT, _LETTER = 5.0, 2.8, 5.4
 #: Rows that one float can hold and still fit on a page with its caption and notes.
