@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any
 
 from qsym.core.errors import UnknownNameError, did_you_mean
@@ -36,15 +36,6 @@ def errata(*source_keys: str) -> list[Erratum]:
     return [erratum for module in modules for erratum in module.ERRATA]
 
 
-def _with_outcomes(
-    found: Sequence[Erratum], outcomes: Outcomes | None
-) -> list[tuple[Erratum, list[tuple[Evidence, Outcome | None]]]]:
-    return [
-        (erratum, [(item, outcomes[i][j] if outcomes else None) for j, item in enumerate(erratum.evidence)])
-        for i, erratum in enumerate(found)
-    ]
-
-
 def _summary(found: Sequence[Erratum]) -> str:
     own, either, scan = (sum(erratum.origin is origin for erratum in found) for origin in Origin)
     return (
@@ -55,12 +46,11 @@ def _summary(found: Sequence[Erratum]) -> str:
 # JSON
 
 
-def errata_document(found: Sequence[Erratum], outcomes: Outcomes | None = None) -> dict[str, Any]:
-    """What ``--json`` prints. ``evidence`` is a sentence, and ``checks`` has the same in parts."""
-    listed = [
+def errata_document(found: Sequence[Erratum], outcomes: Outcomes = ()) -> dict[str, Any]:
+    """What ``--json`` prints. What checking found is added if there are ``outcomes``."""
+    listed: list[dict[str, Any]] = [
         {
             "source": erratum.source.key,
-            "citation": erratum.source.citation,
             "location": erratum.location,
             "printed": str(erratum.printed),
             "corrected": str(erratum.corrected),
@@ -70,46 +60,31 @@ def errata_document(found: Sequence[Erratum], outcomes: Outcomes | None = None) 
             "origin": str(erratum.origin),
             "scan_may_be_at_fault": erratum.scan_may_be_at_fault,
             "evidence": "; ".join(map(str, erratum.evidence)),
-            "checks": [
-                _check_record(item) | (outcome._asdict() if outcome else {}) for item, outcome in checks
-            ],
         }
-        for erratum, checks in _with_outcomes(found, outcomes)
+        for erratum in found
     ]
+    for entry, checks in zip(listed, outcomes, strict=False):
+        entry["confirmed"] = all(check.shown for check in checks)
+        entry["found"] = "; ".join(check.detail for check in checks)
     return {"provenance": PROVENANCE, "errata": listed}
-
-
-def _check_record(item: Evidence) -> dict[str, Any]:
-    if isinstance(item, Steps):
-        return {"kind": "steps", "refuted": item.refuted, "upheld": item.upheld}
-    if isinstance(item, Cells):
-        where = {name: str(value) for name, value in item.where.items()}
-        return {"kind": "cells", "table": item.table, "where": where, "count": item.count}
-    return {
-        "kind": "computation",
-        "quantity": item.quantity,
-        "printed": item.printed,
-        "corrected": item.corrected,
-    }
 
 
 # Text
 
 
-def errata_text(found: Sequence[Erratum], outcomes: Outcomes | None = None) -> str:
+def errata_text(found: Sequence[Erratum], outcomes: Outcomes = ()) -> str:
     blocks = []
-    for erratum, checks in _with_outcomes(found, outcomes):
+    for erratum, checks in zip_longest(found, outcomes):
         lines = [
             str(erratum.source),
             _field("printed", erratum.printed),
             _field("corrected", erratum.corrected),
+            _field("why", erratum.explanation),
         ]
-        lines.append(_field("why", erratum.explanation))
-        for item, outcome in checks:
+        for item, outcome in zip_longest(erratum.evidence, checks or ()):
             lines.append(_field("evidence", item))
-            lines += (
-                [_field("confirmed" if outcome.shown else "NOT SHOWN", outcome.detail)] if outcome else []
-            )
+            if outcome:
+                lines.append(_field("confirmed" if outcome.shown else "NOT SHOWN", outcome.detail))
         blocks.append("\n".join([*lines, _field("origin", erratum.origin.verdict)]))
     return "\n\n".join([*blocks, f"{_summary(found)}\n{textwrap.fill(PROVENANCE, _WIDTH)}"])
 

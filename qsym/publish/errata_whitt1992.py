@@ -127,8 +127,8 @@ ERRATA = (
         WHITT_1992.at("Table 9, second row, s = 1"),
         printed="0.145",
         corrected="0.146",
-        explanation="The entry follows from the rounded figure in Table 7.",
-        origin=Origin.SOURCE,
+        explanation="One digit is off. The rounded figure in Table 7 would give it.",
+        origin=Origin.EITHER,
         evidence=(Cells("whitt1992_table9", {"ca2": 4, "cs2": 1, "s": 1}),),
     ),
     Erratum(

@@ -80,8 +80,8 @@ ERRATA = (
         WHITT_2004.at("Table 1, (5.7) at n = 100, rho = 0.92, Poisson arrivals"),
         printed="3.61",
         corrected="3.62",
-        explanation="The entry follows from the probability of delay cut to .314.",
-        origin=Origin.SOURCE,
+        explanation="One digit is off. The probability of delay cut to .314 would give it.",
+        origin=Origin.EITHER,
         evidence=(
             Cells(
                 "whitt2004_table1", {"n": 100, "rho": "0.92", "ca2": 1, "quantity": "diffusion_mean_queue"}
@@ -110,8 +110,8 @@ ERRATA = (
         WHITT_2004.at("Table 2, (5.7) with SCV 0.5 for arrivals and 4 for service"),
         printed="9.48",
         corrected="9.47",
-        explanation="The entry follows from the probability of delay rounded to .468.",
-        origin=Origin.SOURCE,
+        explanation="One digit is off. The probability of delay rounded to .468 would give it.",
+        origin=Origin.EITHER,
         evidence=(Cells("whitt2004_table2", {"ca2": "0.5", "cs2": 4, "quantity": "diffusion_mean_queue"}),),
     ),
     Erratum(

@@ -73,6 +73,14 @@ def test_evidence_that_names_nothing_is_an_error():
         replace(ERRATA[0], evidence=())
 
 
+def test_no_author_is_charged_with_one_digit_in_one_cell():
+    for erratum in ERRATA:
+        item, *others = erratum.evidence
+        if isinstance(item, Cells) and item.count == 1 and not others:
+            wrong = sum(x != y for x, y in zip(erratum.printed, erratum.corrected, strict=True))
+            assert wrong > 1 or erratum.scan_may_be_at_fault, erratum.source
+
+
 def test_json(cli):
     listed = cli("errata", "--json").json["errata"]
     assert len(listed) == len(ERRATA)
@@ -93,7 +101,7 @@ def test_check_reports_evidence_that_fails(cli, monkeypatch):
     true = errata_whitt1992.ERRATA[0]
     monkeypatch.setattr(errata_whitt1992, "ERRATA", (true,))
     outcome = cli("errata", "whitt1992", "--check", "--json")
-    assert (outcome.code, outcome.json["errata"][0]["checks"][0]["shown"]) == (0, True)
+    assert (outcome.code, outcome.json["errata"][0]["confirmed"]) == (0, True)
     false = replace(true, evidence=(Cells("whitt1992_table1"),))
     monkeypatch.setattr(errata_whitt1992, "ERRATA", (true, false))
     outcome = cli("errata", "whitt1992", "--check")
