@@ -6,6 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from inspect import ismethod
 from itertools import islice
 from numbers import Integral
 from typing import Any
@@ -25,6 +26,7 @@ _REPLICATION = "replication"
 _FORMULA_CHUNK = 1 << 16
 _CHUNKS = 1_000  # of calls: enough to balance the workers, and few enough to schedule cheaply
 _IN_FLIGHT = 1_024
+_OWN_FUNCTION = "For anything else, sweep a function of your own that returns it."
 
 Progress = Callable[[int, int], None]
 
@@ -68,7 +70,7 @@ def sweep(
         constants,
         run,
         dict(run_options or {}),
-        (measure,) if isinstance(measure, str) else tuple(measure or ()),
+        _measures(measure),
         None if seed is None else _whole(seed, "seed", 0),
         on_invalid,
     )
@@ -96,6 +98,13 @@ def _whole(value: Any, name: str, least: int) -> int:
     return int(value)
 
 
+def _measures(measure: Any) -> tuple[str, ...]:
+    names = () if measure is None else tuple(measure) if isinstance(measure, list | tuple) else (measure,)
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"measure must be the name of an attribute, or a list of names. {_OWN_FUNCTION}")
+    return names
+
+
 def _split(
     grid: Mapping[str, Any] | None, fixed: Mapping[str, Any] | None, arguments: Mapping[str, Any]
 ) -> tuple[dict[str, Sequence[Any]], dict[str, Any]]:
@@ -111,6 +120,8 @@ def _split(
             raise ParameterError(f"{name} was given twice.")
         if isinstance(value, Iterator | set | frozenset):
             raise InputError(f"an axis needs a fixed order and length, so give {name} as a list.")
+        if isinstance(value, range) and value[MAX_FORMULA_POINTS:]:  # len() fails for the longest
+            raise LimitError(f"{name} has too many points; the limit is {MAX_FORMULA_POINTS:,}.")
         if isinstance(value, list | tuple | range):
             axes[name] = value
         elif is_array(value) and np.ndim(value):
@@ -206,7 +217,12 @@ def _attribute(result: Any, name: str, option: str) -> Any:
     if name not in known:
         hint = did_you_mean(name, [other for other in map(str, known) if not other.startswith("_")])
         raise ParameterError(f"{option} is {name!r}, which a {type(result).__name__} does not have.{hint}")
-    return result[name] if isinstance(result, Mapping) else getattr(result, name)
+    value = result[name] if isinstance(result, Mapping) else getattr(result, name)
+    if option == "run" and not callable(value):
+        raise ParameterError(f"run is {name!r}, which is not a method; give it as measure.")
+    if option == "measure" and ismethod(value):
+        raise ParameterError(f"measure is {name!r}, which is a method. {_OWN_FUNCTION}")
+    return value
 
 
 def _describe(point: Mapping[str, Any]) -> str:
@@ -229,6 +245,8 @@ def _check(job: _Job, executor: Any) -> None:
         raise InputError(
             "executor must be a concurrent.futures.Executor; for Dask, use client.get_executor()."
         )
+    if not isinstance(job.run, str | None):
+        raise InputError(f"run must be the name of a method, such as 'solve'. {_OWN_FUNCTION}")
     if job.run_options and job.run is None:
         raise InputError("run_options needs run, the name of the method that takes them.")
     if len(job.axes) > _MAX_AXES:

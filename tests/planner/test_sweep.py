@@ -166,3 +166,18 @@ def test_labels_are_kept(question):
     assert question(days, sites).sel(day="Tuesday", site="c") == pytest.approx(question(20, 7))
     with pytest.raises(qsym.InputError, match="labels"):
         question(series, series[::-1])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"run": "solve", "measure": "wait_tail"}, "is a method"),
+        ({"run": "solve", "measure": len}, "name of an attribute"),
+        ({"run": qsym.Queue.solve}, "name of a method"),
+        ({"run": "load"}, "not a method"),
+        ({"waiting_room": range(10**20)}, "the limit is"),
+    ],
+)
+def test_what_cannot_be_run_or_measured(options, message):
+    with pytest.raises(qsym.InputError, match=message):
+        qsym.sweep(qsym.Queue, servers=3, load=[1, 2], **options)
