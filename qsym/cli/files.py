@@ -155,6 +155,9 @@ class Sheet:
         others = [index for index in kept if index not in names]
         headings = [self._layout.headings[index] or f"column {index + 1}" for index in others]
         keys = names | dict(zip(others, distinct(headings, [*names.values(), *added]), strict=True))
+        if clashes := [index for index in names if names[index] in added]:
+            taken = [*keys.values(), *added]
+            keys |= zip(clashes, distinct([names[index] for index in clashes], taken), strict=True)
         table: dict[str, Any] = {}
         for index in kept:
             if index not in names:

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -71,8 +71,10 @@ def marks_that_fit(cell: str) -> str:
     return "".join(mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text))
 
 
-def shown_mark(cells: Iterable[str]) -> str | None:
+def shown_mark(cells: Sequence[str]) -> str | None:
     """The decimal mark of the first cell that can be read in only one way."""
+    if not re.search("[.,]", "".join(cells)):  # spares a column of whole numbers a look at each cell
+        return None
     return next((marks for marks in map(marks_that_fit, cells) if len(marks) == 1), None)
 
 

@@ -66,6 +66,8 @@ def result_texts(values: Any, digits: int | None, decimal_comma: bool) -> list[s
 
     if hasattr(values, "dtype") and values.dtype.kind in "fiu":
         return NumberColumn(values, digits, decimal_comma)
+    if not decimal_comma and set(map(type, values)) == {str}:  # labels, which may be a million
+        return list(values)
     texts = ["" if value is None or value != value else number_text(value, digits) for value in values]
     return [text.replace(".", ",") if decimal_comma and _DECIMAL.fullmatch(text) else text for text in texts]
 
@@ -84,6 +86,8 @@ def csv_chunks(
 def _fields(cells: Sequence[str], separator: str, are_numbers: bool = False) -> Sequence[str]:
     # One search of the whole column spares most columns a look at each cell.
     text = "".join(cells)
+    if are_numbers and separator not in text:
+        return cells
     if not are_numbers and any(sign in text for sign in _FORMULA_SIGNS + "\t\r"):
         cells = list(map(as_text, cells))
     # Semicolons and tabs are quoted too, as a spreadsheet in another locale would start a cell there.

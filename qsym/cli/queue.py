@@ -1,13 +1,14 @@
 """``qsym queue``: the exact queue, the diffusion approximation and a simulation, side by side."""
 
 import sys
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from qsym.cli import files
+from qsym.cli.options import naming_options, refuse_units, text_option
 from qsym.cli.output import DigitsOption, JsonFlag, LatexFlag, at_most_one, progress, report
-from qsym.core.errors import DomainError, InputError, QsymError
+from qsym.core.errors import DomainError, InputError
 
 if TYPE_CHECKING:
     from qsym.models.queue.empirical import Observed
@@ -29,49 +30,37 @@ _LAWS = (
 )
 
 
-def _option(*names: str, metavar: str, text: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
-
-
 def command(
-    servers: Annotated[str, _option("--servers", metavar="N", text="The number of servers.")],
-    load: Annotated[str | None, _option("--load", metavar="A", text="The offered load in erlangs.")] = None,
+    servers: Annotated[str, text_option("N", "The number of servers.")],
+    load: Annotated[str | None, text_option("A", "The offered load in erlangs.")] = None,
     arrival_rate: Annotated[
         str | None,
-        _option("--arrival-rate", metavar="RATE", text="Arrivals in a unit of time, in place of --load."),
+        text_option("RATE", "Arrivals in a unit of time, in place of --load."),
     ] = None,
     arrival: Annotated[
         str,
-        _option("--arrival", metavar="LAW", text="As --service; or batch:SIZE or superposition:COUNT:LAW."),
+        text_option("LAW", "As --service; or batch:SIZE or superposition:COUNT:LAW."),
     ] = "exp",
-    service: Annotated[str | None, _option("--service", metavar="LAW", text=_LAWS)] = None,
+    service: Annotated[str | None, text_option("LAW", _LAWS)] = None,
     service_file: Annotated[
         str | None,
-        _option("--service-file", metavar="FILE", text="Observed service times; - is standard input."),
+        text_option("FILE", "Observed service times; - is standard input."),
     ] = None,
     service_time: Annotated[
         str | None,
-        _option(
-            "--service-time", metavar="T", text="The mean service time: by default 1, or the file's mean."
-        ),
+        text_option("T", "The mean service time: by default 1, or the file's mean."),
     ] = None,
-    waiting_room: Annotated[
-        str | None, _option("--waiting-room", metavar="M", text="Waiting places: by default unlimited.")
-    ] = None,
+    waiting_room: Annotated[str | None, text_option("M", "Waiting places: by default unlimited.")] = None,
     wait: Annotated[
-        list[str] | None, _option("--wait", metavar="T", text="Add the probability of waiting longer than T.")
+        list[str] | None, text_option("T", "Add the probability of waiting longer than T.")
     ] = None,
     weight: Annotated[
         str,
-        _option(
-            "--weight", metavar="W", text="Weight of the service SCV in the approximation: by default 1."
-        ),
+        text_option("W", "Weight of the service SCV in the approximation: by default 1."),
     ] = "1",
     simulate: Annotated[bool, typer.Option("--simulate", help="Add a simulation.")] = False,
-    customers: Annotated[
-        str | None, _option("--customers", metavar="N", text="Simulate N customers: by default a million.")
-    ] = None,
-    seed: Annotated[int | None, _option("--seed", metavar="N", text="Simulate with this seed.")] = None,
+    customers: Annotated[str | None, text_option("N", "Simulate N customers: by default a million.")] = None,
+    seed: Annotated[int | None, text_option("N", "Simulate with this seed.")] = None,
     digits: DigitsOption = None,
     encoding: files.EncodingOption = None,
     separator: files.SeparatorOption = None,
@@ -93,8 +82,11 @@ def command(
         raise InputError("Give --load or --arrival-rate.")
     if not 0 <= to_fraction(weight, "--weight") <= 1:
         raise DomainError(f"--weight must be from 0 to 1, not {weight}.")
-    if arrival_rate is not None and to_fraction(arrival_rate, "--arrival-rate") <= 0:
-        raise DomainError(f"--arrival-rate must be above 0, not {arrival_rate}.")
+    if arrival_rate is not None and to_fraction(arrival_rate, "--arrival-rate") < 0:
+        raise DomainError(f"--arrival-rate must be at least 0, not {arrival_rate}.")
+    if service_time is service_file is None:
+        for time in wait or ():
+            refuse_units({"wait": time})
     reading, observed = files.FileOptions(encoding, separator, decimal, clock, column), None
     if service_file is not None:
         observed = _read_service_times(service_file, reading)
@@ -104,30 +96,22 @@ def command(
         mean = files.read_duration(service_time, "--service-time")
     else:
         mean = to_fraction(1 if observed is None else observed.mean)
-    queue = Queue(
-        arrival=arrival,
-        service=observed or ("exp" if service is None else service),
-        servers=servers,
-        load=load if arrival_rate is None else to_fraction(arrival_rate) * mean,
-        waiting_room=waiting_room,
-        service_time=mean,
-    )
-
-    comparison = Comparison(queue, [files.read_duration(t, "--wait") for t in wait or ()], digits)
-    try:
-        comparison.add("exact", queue.solve(digits=digits))
-    except QsymError as error:
-        if digits is not None:
-            raise
-        comparison.notes.append(str(error))
-    try:
-        comparison.add("approximate", queue.approximate(weight=weight))
-    except DomainError as error:
-        comparison.notes.append(str(error))
-    if simulate or customers is not None or seed is not None:
-        with progress("Simulating") as update:
-            run = queue.simulate(10**6 if customers is None else customers, seed=seed, progress=update)
-        comparison.add("simulated", run)
+    times = [files.read_duration(time, "--wait") for time in wait or ()]
+    with naming_options():
+        queue = Queue(
+            arrival=arrival,
+            service=observed or ("exp" if service is None else service),
+            servers=servers,
+            load=load if arrival_rate is None else to_fraction(arrival_rate) * mean,
+            waiting_room=waiting_room,
+            service_time=mean,
+        )
+        comparison = Comparison(queue, times, digits)
+        comparison.add_solutions(weight)
+        if simulate or customers is not None or seed is not None:
+            with progress("Simulating") as update:
+                run = queue.simulate(10**6 if customers is None else customers, seed=seed, progress=update)
+            comparison.add("simulated", run)
     if not comparison.columns:
         raise InputError(" ".join(comparison.notes))
     report(comparison.document(), comparison.tables(), as_json=as_json, as_latex=as_latex, digits=digits)

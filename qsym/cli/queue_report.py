@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from qsym.core.errors import QsymError
+from qsym.core.errors import DomainError, QsymError
 from qsym.core.tabular import Math, Table
 from qsym.models.queue.estimates import SimulatedResult
 from qsym.models.queue.law import typed
@@ -29,6 +29,19 @@ class Comparison:
         self.columns: dict[str, list[Any]] = {}
         self.intervals: list[tuple[float, float]] = []
         self.notes: list[str] = []
+
+    def add_solutions(self, weight: str) -> None:
+        """The exact and the approximate result; a note takes the place of one that cannot be had."""
+        try:
+            self.add("exact", self.queue.solve(digits=self.digits))
+        except QsymError as error:
+            if self.digits is not None:
+                raise
+            self.notes.append(str(error))
+        try:
+            self.add("approximate", self.queue.approximate(weight=weight))
+        except DomainError as error:
+            self.notes.append(str(error))
 
     def add(self, name: str, result: Result) -> None:
         try:

@@ -1,14 +1,12 @@
 """``qsym staff``: the least servers for a load or a forecast, or the most load for given servers."""
 
-import re
 import warnings
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from qsym.cli import files, staff_rules
 from qsym.cli.files_cells import CellError, CellReader
+from qsym.cli.options import has_unit, naming_options, option_name, refuse_units, text_option
 from qsym.cli.output import JsonFlag, LatexFlag, at_most_one, report
 from qsym.core.errors import InputError
 
@@ -25,38 +23,45 @@ qsym staff --customers 100 --max-wait 2 --deadline 10 --service erlang:5
 """
 
 DURATIONS = ("interval", "service_time", "within", "max_wait", "patience")
-_ARGUMENT = re.compile(
-    r"\b(?:service_(?:time|level)|max_[a-z_]+|waiting_room)\b"
-    r"|(?:^|(?<=needs )|(?<=with ))(?:load|calls|servers|interval|within|patience|shrinkage|method)\b"
-)
-
-
-def _text(metavar: str, help_text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help_text)
+_DOUBTFUL_SECONDS = 15  # a shorter service time without a unit is more likely in minutes
 
 
 def command(
-    load: Annotated[str | None, _text("A", "The offered load in erlangs.")] = None,
-    calls: Annotated[str | None, _text("N", "Or the calls in one interval.")] = None,
-    interval: Annotated[str | None, _text("T", "The length of that interval, such as 30min.")] = None,
-    servers: Annotated[str | None, _text("N", "Or find the most load that N servers carry.")] = None,
-    csv: Annotated[str | None, _text("FILE", "Or staff each row of a forecast; - is standard input.")] = None,
-    service_time: Annotated[
-        str | None, _text("T", "The mean handling time; 1 by default.", "--service-time", "--aht")
+    load: Annotated[str | None, text_option("A", "The offered load in erlangs.")] = None,
+    calls: Annotated[str | None, text_option("N", "Or the calls in one interval.")] = None,
+    interval: Annotated[str | None, text_option("T", "The length of that interval, such as 30min.")] = None,
+    servers: Annotated[str | None, text_option("N", "Or find the most load that N servers carry.")] = None,
+    csv: Annotated[
+        str | None, text_option("FILE", "Or staff each row of a forecast; - is standard input.")
     ] = None,
-    service_level: Annotated[str | None, _text("SHARE", "Target: the share answered in time.")] = None,
-    within: Annotated[str | None, _text("T", "The time for the service level.")] = None,
-    max_wait: Annotated[str | None, _text("T", "Target: the mean wait.")] = None,
-    max_delay_probability: Annotated[str | None, _text("SHARE", "Target: finding all servers busy.")] = None,
-    max_blocking: Annotated[str | None, _text("SHARE", "Target: being turned away.")] = None,
-    max_abandonment: Annotated[str | None, _text("SHARE", "Target: giving up; needs --patience.")] = None,
-    max_occupancy: Annotated[str | None, _text("SHARE", "Target: the time that a server is busy.")] = None,
-    shrinkage: Annotated[str | None, _text("SHARE", "The share of scheduled servers who are away.")] = None,
-    patience: Annotated[str | None, _text("T", "The mean time until a waiting customer gives up.")] = None,
-    waiting_room: Annotated[str | None, _text("M", "Places to wait, besides the servers.")] = None,
-    arrival: Annotated[str | None, _text("LAW", "The law of interarrival times, such as h2:4.")] = None,
-    service: Annotated[str | None, _text("LAW", "The law of service times, such as lognormal:2.")] = None,
-    method: Annotated[str | None, _text("NAME", "For those laws: auto, exact or diffusion.")] = None,
+    service_time: Annotated[
+        str | None, text_option("T", "The mean handling time; 1 by default.", "--service-time", "--aht")
+    ] = None,
+    service_level: Annotated[str | None, text_option("SHARE", "Target: the share answered in time.")] = None,
+    within: Annotated[str | None, text_option("T", "The time for the service level.")] = None,
+    max_wait: Annotated[str | None, text_option("T", "Target: the mean wait.")] = None,
+    max_delay_probability: Annotated[
+        str | None, text_option("SHARE", "Target: finding all servers busy.")
+    ] = None,
+    max_blocking: Annotated[str | None, text_option("SHARE", "Target: being turned away.")] = None,
+    max_abandonment: Annotated[
+        str | None, text_option("SHARE", "Target: giving up; needs --patience.")
+    ] = None,
+    max_occupancy: Annotated[
+        str | None, text_option("SHARE", "Target: the time that a server is busy.")
+    ] = None,
+    shrinkage: Annotated[
+        str | None, text_option("SHARE", "The share of scheduled servers who are away.")
+    ] = None,
+    patience: Annotated[
+        str | None, text_option("T", "The mean time until a waiting customer gives up.")
+    ] = None,
+    waiting_room: Annotated[str | None, text_option("M", "Places to wait, besides the servers.")] = None,
+    arrival: Annotated[str | None, text_option("LAW", "The law of interarrival times, such as h2:4.")] = None,
+    service: Annotated[
+        str | None, text_option("LAW", "The law of service times, such as lognormal:2.")
+    ] = None,
+    method: Annotated[str | None, text_option("NAME", "For those laws: auto, exact or diffusion.")] = None,
     customers: staff_rules.CustomersOption = None,
     deadline: staff_rules.DeadlineOption = None,
     current_servers: staff_rules.CurrentServersOption = None,
@@ -111,17 +116,18 @@ def command(
         return
     _refuse(rush, "is for use with --customers")
     numbers = {name: _read(name, text) for name, text in typed.items()}
+    times = {name: typed[name] for name in DURATIONS if name in typed}
     if csv is not None:
         from qsym.cli.staff_forecast import staff_forecast
 
-        staff_forecast(csv, files.FileOptions(**reading), numbers, laws, output, as_json, as_latex)
+        staff_forecast(csv, files.FileOptions(**reading), numbers, times, laws, output, as_json, as_latex)
         return
     if load is calls is servers is None:
         raise InputError("give --load, --calls, --servers, --csv or --customers.")
-    try:
-        staffing = answer(numbers, laws)
-    except InputError as error:
-        raise in_options(error) from None
+    if service_time is None:
+        refuse_units(times)
+    with naming_options():
+        staffing = answer(numbers, laws, {name for name, text in times.items() if has_unit(text)})
     document = {"model": staffing.model, "kind": str(staffing.kind), "binding": staffing.binding}
     document |= {name: getattr(staffing, name) for name in _KEYS}
     report(document, [staffing._table()], as_json=as_json, as_latex=as_latex)
@@ -143,7 +149,8 @@ _KEYS = (
 )
 
 
-def answer(numbers: dict[str, Any], laws: dict[str, str]) -> "Staffing":
+def answer(numbers: dict[str, Any], laws: dict[str, str], in_seconds: set[str]) -> "Staffing":
+    """The staffing, with a warning if the times seem to be in different units."""
     import numpy as np
 
     from qsym.models.staffing.capacity import capacity
@@ -157,16 +164,13 @@ def answer(numbers: dict[str, Any], laws: dict[str, str]) -> "Staffing":
             "the interval is shorter than the service time. Times share one unit, so write minutes as 30min.",
             stacklevel=1,
         )
+    elif in_seconds and "service_time" not in in_seconds and np.all(problem.unit < _DOUBTFUL_SECONDS):
+        warnings.warn(
+            "the service time has no unit, so it is read as seconds. Write minutes as 3min, or under a "
+            "heading such as AHT (min).",
+            stacklevel=1,
+        )
     return staffing
-
-
-def in_options(error: InputError) -> InputError:
-    """The error, with each argument named as its option."""
-    return type(error)(_ARGUMENT.sub(lambda name: _option(name[0]), str(error)))
-
-
-def _option(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def _given(**options: Any) -> dict[str, Any]:
@@ -175,7 +179,7 @@ def _given(**options: Any) -> dict[str, Any]:
 
 def _refuse(names: Any, why: str) -> None:
     for name in names:
-        raise InputError(f"{_option(name)} {why}.")
+        raise InputError(f"{option_name(name)} {why}.")
 
 
 def _read(name: str, text: str) -> Fraction | str:
@@ -184,10 +188,10 @@ def _read(name: str, text: str) -> Fraction | str:
     if name == "interval" and text.count(":") == 1:
         raise InputError(f"--interval {text} could be m:ss or h:mm; write it as 30min or 0:30:00.")
     if name in DURATIONS:
-        return files.read_duration(text, _option(name))
+        return files.read_duration(text, option_name(name))
     try:
         return CellReader(name, "number", ".", "m:ss").read(text)
     except CellError:
         raise InputError(
-            f"{_option(name)} takes a number such as 12, 0.8 or 80%, not {text[:60]!r}."
+            f"{option_name(name)} takes a number such as 12, 0.8 or 80%, not {text[:60]!r}."
         ) from None

@@ -1,15 +1,14 @@
 """``qsym staff --csv``: staffing each interval of a forecast."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from qsym.cli.files import Column, FileOptions, Sheet, read_sheet
+from qsym.cli.options import has_unit, naming_options, refuse_units
 from qsym.cli.output import print_json
-from qsym.cli.staff import answer, in_options
-from qsym.core.errors import DomainError, InputError
-from qsym.core.formula import Kind
+from qsym.cli.staff import DURATIONS, answer
+from qsym.core.errors import DomainError, InputError, QsymError
 from qsym.core.tabular import Table
 
 _DIGITS = 10
@@ -51,6 +50,7 @@ def staff_forecast(
     path: str,
     options: FileOptions,
     typed: dict[str, Any],
+    times: dict[str, str],
     laws: dict[str, str],
     output: str | None,
     as_json: bool,
@@ -62,25 +62,31 @@ def staff_forecast(
         sheet.release("interval")
     columns = {c.name.removesuffix("_length"): sheet.numbers(c.name) for c in settings if c.name in sheet}
     columns |= _demand(sheet, typed | columns)
+    if "service_time" not in typed | columns:
+        if "calls" in columns:
+            raise InputError(f"{sheet.name} has no column of service times, so give --service-time.")
+        refuse_units(times | {name: sheet.cells(name)[0] for name in DURATIONS if name in sheet})
+    in_seconds = {name for name in columns if sheet.in_seconds(name)}
+    in_seconds |= {name for name, text in times.items() if has_unit(text)}
     try:
-        staffing = answer(typed | columns, laws)
-    except InputError as error:
+        staffing = answer(typed | columns, laws, in_seconds)
+    except QsymError as error:
         if not isinstance(error, DomainError) or error.index is None:
-            raise in_options(error) from None
+            with naming_options():
+                raise
         name = error.parameter
         name = "interval_length" if name == "interval" and name not in sheet else name
         raise DomainError(f"{sheet.place(error.index[0], name)}: {error.reason}") from None
     added = staffing._columns(but=("calls", *({"load"} & set(columns))))
+    choice = staffing._choice
     if as_json:
-        print_json({"model": staffing.model, "kind": str(staffing.kind), "rows": sheet.records(added)})
+        print_json({"model": choice.name, "kind": str(choice.kind), "rows": sheet.records(added)})
     elif as_latex:
         rows = sheet.records(added)
         headings = [heading.replace("_", " ") for heading in rows[0]]
-        print(Table(headings, [list(row.values()) for row in rows], f"Staffing by {staffing.model}").latex())
+        print(Table(headings, [list(row.values()) for row in rows], f"Staffing by {choice.name}").latex())
     else:
         sheet.write(added, output, _DIGITS)
-        if staffing.kind is not Kind.EXACT:  # the rows have no place to say so
-            warnings.warn(f"these figures come from the {staffing.model}.", stacklevel=1)
 
 
 def _holds_one_length(sheet: Sheet) -> bool:
@@ -101,6 +107,8 @@ def _demand(sheet: Sheet, known: dict[str, Any]) -> dict[str, Any]:
             "calls need the length of an interval: give --interval, or a column interval_length. "
             "A column headed interval will do only if it has the same plain length in every row."
         )
+    if (unused := "load" if name == "calls" else "calls") in sheet:
+        sheet.release(unused)
     demand = sheet.numbers(name)
     if "service_time" not in sheet:
         return {name: demand}
@@ -110,7 +118,7 @@ def _demand(sheet: Sheet, known: dict[str, Any]) -> dict[str, Any]:
         )
     # An interval without calls has no handling time to report, and needs none.
     times = sheet.numbers("service_time", default=np.nan)
-    unused = (demand == 0) & (np.isnan(times) | (times == 0))
-    if (missing := np.flatnonzero(np.isnan(times) & ~unused)).size:
+    idle = (demand == 0) & (np.isnan(times) | (times == 0))
+    if (missing := np.flatnonzero(np.isnan(times) & ~idle)).size:
         raise InputError(f"{sheet.place(int(missing[0]), 'service_time')} is empty.")
-    return {name: demand, "service_time": np.where(unused, 1.0, times)}
+    return {name: demand, "service_time": np.where(idle, 1.0, times)}

@@ -1,12 +1,12 @@
 """The part of ``qsym staff`` that sizes a rush of customers by Finch's rules of thumb."""
 
-import re
 from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
 from qsym.cli.files import read_duration
+from qsym.cli.options import naming_options, option_name, refuse_units
 from qsym.cli.output import report
 from qsym.core.errors import InputError
 
@@ -31,10 +31,6 @@ RemainingWaitOption = Annotated[
         "--remaining-wait", metavar="T", help="With --customers: the wait that one more server leaves."
     ),
 ]
-
-_ARGUMENT = re.compile(
-    r"\b(?:max_wait|deadline|current_servers|current_wait|remaining_wait|service_time)\b|^customers\b"
-)
 
 
 def report_rules(
@@ -61,16 +57,13 @@ def report_rules(
         "current_wait": current_wait,
         "remaining_wait": remaining_wait,
     }
-    times = {name: read_duration(text, _option(name)) for name, text in typed.items() if text is not None}
+    given = {name: text for name, text in typed.items() if text is not None}
+    times = {name: read_duration(text, option_name(name)) for name, text in given.items()}
+    if service_time is None:
+        refuse_units(given)
     scv = 1 if service is None else distribution(service).scv
     if scv == float("inf"):
         raise InputError(f"Finch's rules need a finite variance of service time, which {service} lacks.")
-    try:
+    with naming_options():
         staffing = staff_by_rule(customers, service_scv=scv, current_servers=current_servers, **times)
-    except InputError as error:
-        raise type(error)(_ARGUMENT.sub(lambda name: _option(name[0]), str(error))) from None
     report(asdict(staffing), [staffing._table()], as_json=as_json, as_latex=as_latex)
-
-
-def _option(name: str) -> str:
-    return "--" + name.replace("_", "-")

@@ -60,6 +60,19 @@ def test_the_length_of_an_interval_from_the_file(cli, heading):
     assert [row["servers"] for row in rows(cli("staff", "--csv", "-", *TARGET, stdin=text))] == ["14", "107"]
 
 
+def test_each_row_names_its_model(cli):
+    plan = rows(cli("staff", "--csv", "-", "--max-wait", 0.1, "--service", "det", stdin=b"load\n5\n500\n"))
+    assert [row["model"] for row in plan] == ["exact G/GI/n/m", "diffusion approximation"]
+
+
+def test_json_keeps_a_column_that_has_the_name_of_a_result(cli):
+    text = b"calls,load,service level\n100,n/a,80%\n"
+    options = ("--interval", 1800, "--aht", 180, "--within", 20, "--json")
+    (row,) = cli("staff", "--csv", "-", *options, stdin=text).json["rows"]
+    assert (row["load_2"], row["load"], row["service_level_2"]) == ("n/a", 10, 0.8)
+    assert row["service_level"] == pytest.approx(0.88835, rel=1e-5)
+
+
 def test_loads_by_time_of_day(cli):
     text = b"interval,load\n08:00,10\nnight,55\n"
     listed = cli("staff", "--csv", "-", "--max-blocking", "2%", "--json", stdin=text).json["rows"]
@@ -75,6 +88,8 @@ def test_loads_by_time_of_day(cli):
         ("calls,aht\n1,180\n", (*HALF_HOURS, "--aht", 9), "cannot be given too"),
         (FORECAST, TARGET, "give --interval"),
         ("interval,calls,aht\n1,100,180\n2,100,180\n", TARGET, "give --interval"),
+        ("calls\n1\n", HALF_HOURS, "no column of service times"),
+        ("load,max wait\n1,0:20\n", (), "give --service-time too"),
         ("day,aht\n1,180\n", HALF_HOURS, "no column of calls or load"),
     ],
 )
@@ -92,6 +107,9 @@ def test_a_bad_forecast_leaves_the_output_whole(cli, tmp_path, text, options, me
         ("--max-wait 1", "give --load"),
         ("--load 5 --servers 9 --max-wait 1", "cannot be used together"),
         ("--load 5 --service-level 0.8", "--service-level needs --within"),
+        ("--load 5 --service-level 0.8 --within 20s", "give --service-time too"),
+        ("--customers 5 --max-wait 2min", "give --service-time too"),
+        ("--load 5 --max-wait 1 --service lognormal:2 --method exact", "with --method diffusion"),
         ("--load many --max-wait 1", "--load takes a number"),
         ("--calls 5 --aht 9 --interval 0:30 --max-wait 1", "m:ss or h:mm"),
         ("--load 5 --max-wait 1 --deadline 3", "for use with --customers"),
@@ -107,3 +125,6 @@ def test_bad_options(cli, arguments, message):
 
 def test_warns_of_minutes_beside_seconds(cli):
     assert "30min" in cli("staff", "--calls", 100, "--interval", 30, "--aht", 180, *TARGET).err
+    assert "3min" in cli("staff", "--calls", 100, "--aht", 3, *HALF_HOURS).err
+    assert "AHT (min)" in cli("staff", "--csv", "-", *HALF_HOURS, stdin=b"calls,aht\n100,3.5\n").err
+    assert not cli("staff", "--calls", 100, "--aht", "3s", *HALF_HOURS).err

@@ -189,6 +189,61 @@ def test_other_models_agree_with_the_queue(laws, method, is_exact):
     assert result.servers - 1 < result.fractional_servers <= result.servers
 
 
+@pytest.mark.parametrize("question", [qsym.staff, qsym.capacity])
+@pytest.mark.parametrize(
+    ("options", "rooms", "models"),
+    [
+        ({"arrival": "h2:4", "max_wait": 0.1}, None, ["exact G/GI/n/m", "diffusion approximation"]),
+        ({"arrival": "h2:4", "max_blocking": 0.1}, [0, 0], ["exact G/GI/n/m", "Hayward approximation"]),
+        ({"service": "det", "max_blocking": 0.1}, [0, 9], ["Erlang B", "diffusion approximation"]),
+        ({"max_blocking": 0.1}, [0, 9], ["Erlang B", "M/M/s/m"]),
+    ],
+)
+def test_a_row_is_answered_as_it_would_be_alone(question, options, rooms, models):
+    sizes = [4, 150]
+    together = question(sizes, waiting_room=rooms, **options)
+    assert together.model.tolist() == models
+    for row, size in enumerate(sizes):
+        alone = question(size, waiting_room=rooms and rooms[row], **options)
+        assert (together.model[row], together.kind[row]) == (alone.model, alone.kind)
+        for name in ("servers", "load", "fractional_servers", "mean_wait", "blocking"):
+            assert getattr(together, name)[row] == pytest.approx(getattr(alone, name), rel=1e-9), name
+
+
+def test_the_number_of_rows_never_changes_the_method():
+    options = {"arrival": "erlang:2", "max_wait": 0.1}
+    assert set(qsym.staff([3] * 1000, **options).kind) == {"exact"}
+    with pytest.raises(qsym.LimitError, match="1,001 rows"):
+        qsym.staff([3] * 1001, **options)
+    assert set(qsym.staff([3] * 1001, **options, method="exact").kind) == {"exact"}
+
+
+def test_only_narrow_chains_are_solved_unasked():
+    assert qsym.staff([2, 30], service="erlang:3", **CENTRE).kind.tolist() == ["exact", "approximation"]
+    assert qsym.staff(200, arrival="pareto:1.9", max_delay_probability=0.5).kind == "exact"
+
+
+def test_a_loss_system_with_peaked_traffic():
+    exact, hayward = (qsym.staff(120, arrival="h2:4", max_blocking=0.01, method=m) for m in ("exact", "auto"))
+    assert (exact.servers, hayward.servers) == (152, 153)
+    assert hayward.blocking == pytest.approx(qsym.erlang_b(153 / 2.5, 120 / 2.5), rel=1e-12)
+
+
+def test_a_load_next_to_a_whole_number():
+    laws = {"arrival": "h2:4", "service": "h2:4"}
+    servers = qsym.staff(5 - 1e-12, **laws, max_wait=10).servers
+    assert servers == qsym.staff(5, **laws, max_wait=10).servers == 6
+    with pytest.raises(qsym.PrecisionError, match="method diffusion"):
+        qsym.staff(5 - 1e-12, **laws, max_wait=1e20)
+
+
+def test_the_diffusion_warns_of_its_answer_and_not_of_its_trials():
+    options = {"service": "lognormal:2", "waiting_room": 2, "max_blocking": 0.01}
+    with pytest.warns(qsym.ApproximationWarning, match="too light") as caught:
+        assert qsym.staff([0.1, 0.2, 30], **options).blocking.max() <= 0.01
+    assert len(caught) == 1
+
+
 def test_erlang_b_holds_for_any_service_law():
     assert qsym.staff(55, max_blocking=0.02, service="lognormal:9").model == "Erlang B"
 

@@ -277,7 +277,7 @@ def test_results_pickle_with_their_tails():
         (("h2:4", "h2:4", 5, "4.99999999999"), qsym.PrecisionError, "too close"),
         (("exp", "exp", 5, 5), qsym.DomainError, "unstable"),
         (("exp", "exp", 2.5, 1), qsym.DomainError, "servers must be a whole number"),
-        (("exp", "exp", 2, 0), qsym.DomainError, "load must be above 0"),
+        (("exp", "exp", 2, -1), qsym.DomainError, "load must be at least 0"),
         (("exp", "exp", 2, 1, -1), qsym.DomainError, "waiting_room"),
         (("exp", "batch:5", 2, 1), qsym.DomainError, "arrival process"),
     ],
@@ -285,6 +285,36 @@ def test_results_pickle_with_their_tails():
 def test_refusals_name_the_cause(given, error, cause):
     with pytest.raises(error, match=cause):
         solve(*given)
+
+
+@pytest.mark.parametrize("room", [None, 0, 3])
+def test_a_queue_without_load_is_empty(room):
+    queue = qsym.Queue(arrival="h2:4", service="lognormal:2", servers=2, load=0, waiting_room=room)
+    for result in (
+        queue.solve(),
+        queue.solve(digits=20),
+        queue.approximate(),
+        queue.approximate(beta="load"),
+    ):
+        assert [*values(result), result.wait_tail(0)] == [0] * 6
+    assert queue.solve().number_pmf([0, 1]).tolist() == [1, 0]
+    with pytest.raises(qsym.DomainError, match="nothing to simulate"):
+        queue.simulate()
+
+
+@pytest.mark.parametrize("room", [None, 50])
+def test_a_tail_that_takes_too_long_is_refused_before_any_step(room, monkeypatch):
+    result = solve("exp", "h2:1e5", 10, 9, room)
+    monkeypatch.delattr("qsym.models.queue.phase_wait._log_tails")
+    with pytest.raises(qsym.LimitError, match="steps"):
+        result.wait_tail(1e6)
+
+
+def test_a_late_tail_that_settles_early_is_not_refused():
+    # In M/G/1 near capacity the wait is nearly exponential with the mean of Pollaczek and Khinchine.
+    mean = 0.99999 * (1 + 4) / (2 * 1e-5)
+    assert solve("exp", "h2:4", 1, 0.99999).wait_tail(8 * mean) == close(math.exp(-8), rel=1e-3)
+    assert solve("exp", "h2:4", 3, 2, 5).wait_tail(1e9) == 0
 
 
 def test_arguments_of_results():

@@ -1,7 +1,6 @@
 """Whitt's (2004) diffusion approximation for a queue. The mathematics is all in the catalogue."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -9,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from qsym.core.errors import ApproximationWarning, DomainError, InputError
+from qsym.core.errors import DomainError, InputError
 from qsym.core.evaluator import as_doubles
 from qsym.core.formula import Formula
 from qsym.core.numbers import to_fraction
@@ -52,18 +51,29 @@ class ApproximateResult(Result):
         return formula(x, self.beta, self.kappa, self.z, self.v)
 
     def _tails(self, times: Sequence[Fraction]) -> Sequence[Any]:
+        if self._setting.load == 0:
+            return [0.0] * len(times)
         # Full servers clear about n t customers in time t, which is √n t in the diffusion's units.
         tails: list[float] = self._law(diffusion_tail, self._unit * np.array(times, dtype=float)).tolist()
         return tails
 
     def number_density(self, x: Any) -> Any:
         """The density of the number present, taken as continuous; ``x`` may be an array."""
+        if self._setting.load == 0:
+            raise DomainError("With no load nobody is ever present, so there is no density.")
         state = (as_doubles(x, "x") - self._setting.servers) / self._unit
         density = self._law(diffusion_pdf, state) / self._unit
         return density if np.ndim(density) else float(density)
 
 
-def approximate(setting: Setting, ca2: Any, cs2: Any, eta: Any, weight: Any, scale: str) -> ApproximateResult:
+def approximate(
+    setting: Setting,
+    ca2: Any = None,
+    cs2: Any = None,
+    eta: Any = None,
+    weight: Any = 1,
+    scale: str = "servers",
+) -> ApproximateResult:
     if scale not in ("servers", "load"):
         raise InputError(f"beta must be 'servers' or 'load', not {scale!r}.")
     setting = replace(
@@ -71,7 +81,9 @@ def approximate(setting: Setting, ca2: Any, cs2: Any, eta: Any, weight: Any, sca
         arrival=setting.arrival if ca2 is None else BareSCV(ca2),
         service=setting.service if cs2 is None else BareSCV(cs2),
     )
-    z, v = _variability(setting, eta, weight)
+    z, v = variability(setting, eta, weight)
+    if setting.load == 0:
+        return _without_load(setting, scale, z, v)
     n, m, rho = setting.servers, setting.room, _utilization(setting)
     if v == math.inf and m:
         raise DomainError(
@@ -90,12 +102,16 @@ def approximate(setting: Setting, ca2: Any, cs2: Any, eta: Any, weight: Any, sca
         queue *= min(float(rho), 1)
     throughput = float(setting.load / setting.service_time) * (1 - blocking)
     wait = 0.0 if m == 0 else queue / throughput if throughput else math.inf
-    result = ApproximateResult(
+    return ApproximateResult(
         delay, delay, blocking, queue, wait, beta, kappa, z, v, _setting=setting, _unit=math.sqrt(size)
     )
-    if doubt := _doubt(result):
-        warnings.warn(doubt, ApproximationWarning, stacklevel=3)
-    return result
+
+
+def _without_load(setting: Setting, scale: str, z: float, v: float) -> ApproximateResult:
+    unit = math.sqrt(setting.servers) if scale == "servers" else 0.0
+    room = math.inf if setting.room is None else setting.room
+    beta, kappa = (unit, room / unit) if unit else (math.inf, math.inf if room else 0.0)
+    return ApproximateResult(0.0, 0.0, 0.0, 0.0, 0.0, beta, kappa, z, v, _setting=setting, _unit=unit)
 
 
 def _utilization(setting: Setting) -> float | Fraction:
@@ -104,7 +120,7 @@ def _utilization(setting: Setting) -> float | Fraction:
     return rho if 0 < abs(1 - rho) < 1e-3 else float(rho)
 
 
-def _variability(setting: Setting, eta: Any, weight: Any) -> tuple[float, float]:
+def variability(setting: Setting, eta: Any = None, weight: Any = 1) -> tuple[float, float]:
     """z and v."""
     ca2, cs2, weight = float(setting.arrival.scv), float(setting.service.scv), to_fraction(weight, "weight")
     if not 0 <= weight <= 1:
@@ -122,8 +138,11 @@ def _variability(setting: Setting, eta: Any, weight: Any) -> tuple[float, float]
     return z, weighted_variability(ca2, cs2, float(weight))
 
 
-def _doubt(result: ApproximateResult) -> str:
+def doubt(result: ApproximateResult) -> str:
+    """Why the result cannot be right; empty if it may be."""
     setting, blocking = result._setting, result.blocking
+    if setting.load == 0:
+        return ""
     if setting.room is None:
         if result.v < math.inf:
             return ""

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qsym.core.errors import PrecisionError
+from qsym.models.queue.solver import OTHER_METHODS
 from qsym.models.queue.transforms import Floats
 
 MAX_BLOCK = 2000
@@ -111,5 +112,5 @@ def check_mean(computed: float, expected: float) -> None:
 def too_close_to_capacity() -> PrecisionError:
     return PrecisionError(
         "The exact solution cannot be had to 8 digits: the load is too close to the number of servers, or "
-        "the rates are too far apart. Use the approximation or simulation."
+        f"the rates are too far apart. {OTHER_METHODS}"
     )

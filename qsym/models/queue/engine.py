@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from qsym.core.errors import InputError, LimitError
+from qsym.core.errors import DomainError, InputError, LimitError
 from qsym.models.queue.setting import Setting
 from qsym.models.queue.solver import Counts
 from qsym.models.queue.transforms import Floats
@@ -58,6 +58,8 @@ class Engine:
     """A queue that starts empty. Arrivals and service times have a random stream each."""
 
     def __init__(self, setting: Setting, seed: int | np.random.SeedSequence) -> None:
+        if setting.load == 0:
+            raise DomainError("With no load nobody arrives, so there is nothing to simulate.")
         if setting.servers > MAX_SERVERS or setting.load < LEAST_LOAD:
             raise LimitError(f"Simulation takes up to {MAX_SERVERS:,} servers and a load of at least 1e-6.")
         self._setting = setting

@@ -1,4 +1,4 @@
-"""M/M/n/m, and M/G/n/0, which has the same steady state as M/M/n/0."""
+"""Queues with closed forms: M/M/n/m, M/G/n/0, which has the steady state of M/M/n/0, and an idle one."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -83,6 +83,24 @@ class MarkovSolver(Solver):
             ]
 
         return np.array(certain_floats(compute, "the number present"))
+
+
+class IdleSolver(Solver):
+    """Any queue without load."""
+
+    method = "empty queue"
+
+    def _zeros(self, count: int) -> Sequence[Any]:
+        return self._certain(lambda: [arb(0)] * count, "an empty queue")
+
+    def measures(self) -> Sequence[Any]:
+        return self._zeros(5)
+
+    def wait_tail(self, times: Sequence[Fraction]) -> Sequence[Any]:
+        return self._zeros(len(times))
+
+    def number_pmf(self, numbers: Counts) -> Floats:
+        return np.where(numbers == 0, 1.0, 0.0)
 
 
 def _enclosure(formula: Formula, *values: int | Fraction) -> arb:

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qsym.models.queue.law import Phases
 from qsym.models.queue.pools import Pool
 from qsym.models.queue.solver import check_limit
 from qsym.models.queue.transforms import Floats
@@ -18,6 +19,8 @@ MAX_OPERATIONS = 3e11
 OVERHEAD_OF_A_STEP = 300_000  # in operations
 MAX_THINNED_PLACES = 5000
 UNDERFLOW = -760.0  # the logarithm of a probability that is 0 in doubles
+SETTLED = 1e-14
+_TOO_MANY_STEPS = "The waiting-time tail at that time needs {} steps"
 
 
 def phase_wait_tail(
@@ -53,8 +56,29 @@ def phase_wait_tail(
 
     means = [clock * t for t in times]
     steps = max(means) + 10 * math.sqrt(max(means)) + 30
-    logs, log_ratio = _log_tails(state, step, weights, steps, cost + OVERHEAD_OF_A_STEP)
+    allowed = MAX_OPERATIONS // (cost + OVERHEAD_OF_A_STEP)
+    if steps > allowed:
+        horizon = _time_to_settle(pool.phases) if ratio is not None else _time_to_vanish(pool, len(full))
+        check_limit(min(steps, clock * horizon), allowed, _TOO_MANY_STEPS)
+    logs, log_ratio = _log_tails(state, step, weights, steps, allowed)
     return [_mixed(logs, log_ratio, mean) for mean in means]
+
+
+def _generator(phases: Phases) -> Floats:
+    generator: Floats = phases.moves - np.diag(phases.moves.sum(axis=1) + phases.exits)
+    return generator
+
+
+def _time_to_settle(phases: Phases) -> float:
+    """About when the tail turns exponential: once a busy server has forgotten its first phase."""
+    rates = np.sort(-np.linalg.eigvals(_generator(phases) + np.outer(phases.exits, phases.initial)).real)
+    return -math.log(SETTLED) / max(float(rates[1]), 1e-100) if len(rates) > 1 else 0.0
+
+
+def _time_to_vanish(pool: Pool, places: int) -> float:
+    """About when even the last customer in a finite room is served, in all but an underflowing tail."""
+    slowest = max(float(-np.linalg.eigvals(_generator(pool.phases)).real.max()), 1e-100)
+    return (places + (math.sqrt(-2 * UNDERFLOW * places) - UNDERFLOW) / slowest) / pool.size
 
 
 def _thinned(found: Floats, atom: float) -> Floats:
@@ -67,7 +91,7 @@ def _thinned(found: Floats, atom: float) -> Floats:
 
 
 def _log_tails(
-    state: Floats, step: Callable[[Floats], Floats], weights: Floats, steps: float, cost: float
+    state: Floats, step: Callable[[Floats], Floats], weights: Floats, steps: float, allowed: float
 ) -> tuple[Floats, float]:
     """The logarithm of the probability of still waiting after 0, 1, 2, ... steps, and its increment from
     there on: -inf if later steps do not matter."""
@@ -77,12 +101,12 @@ def _log_tails(
         logs.append(math.log(tail) + (logs[-1] if logs else 0))
         if len(logs) > steps or logs[-1] < UNDERFLOW:
             break
-        if len(logs) * cost > MAX_OPERATIONS:
-            check_limit(steps, MAX_OPERATIONS // cost, "The waiting-time tail at that time needs {} steps")
+        if len(logs) > allowed:  # the estimate of the horizon fell short
+            check_limit(steps, allowed, _TOO_MANY_STEPS)
         before = state / tail
         state = step(before)
         tail = weights @ state.sum(axis=1)
-        if len(logs) % 16 == 0 and tail > 0 and (np.abs(state - tail * before) <= 1e-14 * state).all():
+        if len(logs) % 16 == 0 and tail > 0 and (np.abs(state - tail * before) <= SETTLED * state).all():
             return np.array(logs), math.log(tail)
     return np.array(logs), -math.inf
 

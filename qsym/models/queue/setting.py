@@ -33,4 +33,4 @@ def _counted(count: int, noun: str) -> str:
 
 def _rounded(number: Fraction) -> str:
     text = typed(number)
-    return text if len(text) <= 14 else f"{float(number):.10g}"
+    return text if len(text) <= (5 if "/" in text else 14) else f"{float(number):.10g}"

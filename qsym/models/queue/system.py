@@ -1,12 +1,13 @@
 """The G/GI/n/m queue."""
 
 import math
+import warnings
 from fractions import Fraction
 from typing import Any
 
 import sympy
 
-from qsym.core.errors import DomainError, InputError
+from qsym.core.errors import ApproximationWarning, DomainError, InputError
 from qsym.core.numbers import to_exact, to_fraction
 from qsym.models.queue import approximation, exact, simulation
 from qsym.models.queue.approximation import ApproximateResult
@@ -43,9 +44,9 @@ class Queue:
             _numeric_law(arrival),
             _numeric_law(service),
             whole_number(servers, "servers", 1),
-            _positive(load, "load"),
+            _amount(load, "load", may_be_zero=True),
             None if is_unlimited else whole_number(waiting_room, "waiting_room", 0),
-            _positive(service_time, "service_time"),
+            _amount(service_time, "service_time"),
         )
         if not setting.service._is_renewal:
             raise DomainError(f"{setting.service} is an arrival process; service times must be independent.")
@@ -98,7 +99,10 @@ class Queue:
         variability. ``beta`` says whether spare capacity is divided by the root of the ``"servers"`` or of
         the ``"load"``. An ApproximationWarning tells of a result that cannot be right.
         """
-        return approximation.approximate(self._setting, ca2, cs2, eta, weight, beta)
+        result = approximation.approximate(self._setting, ca2, cs2, eta, weight, beta)
+        if doubt := approximation.doubt(result):
+            warnings.warn(doubt, ApproximationWarning, stacklevel=2)
+        return result
 
     def simulate(
         self,
@@ -145,9 +149,9 @@ def _numeric_law(description: Any) -> Distribution:
     return law
 
 
-def _positive(value: Any, name: str) -> Fraction:
+def _amount(value: Any, name: str, may_be_zero: bool = False) -> Fraction:
     number = to_fraction(value, name)
-    if number <= 0:
-        raise DomainError(f"{name} must be above 0, not {typed(number)}.")
+    if number < 0 or (number == 0 and not may_be_zero):
+        raise DomainError(f"{name} must be {'at least' if may_be_zero else 'above'} 0, not {typed(number)}.")
     check_size(number, name)
     return number

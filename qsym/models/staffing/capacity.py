@@ -7,7 +7,7 @@ import numpy as np
 
 from qsym.core.errors import DomainError, ParameterError, did_you_mean
 from qsym.core.evaluator import at_index
-from qsym.models.staffing.choice import with_model
+from qsym.models.staffing.choice import choose
 from qsym.models.staffing.models import Model
 from qsym.models.staffing.problem import MAX_LOAD, SMALLEST, TARGETS, Problem, read_problem
 from qsym.models.staffing.result import Staffing
@@ -32,20 +32,18 @@ def capacity(
     problem, template = read_problem({"servers": servers, **options})
     if np.any(problem.given["servers"] > MAX_LOAD):
         raise DomainError(f"servers is limited to {MAX_LOAD:g}.", "servers")
-
-    def answer(model: Model) -> Staffing:
-        if template is None:
-            at_work, load = _most_load(problem, model)
-            return Staffing(problem.with_load(load), model, at_work, None)
-        found = np.empty((2, np.size(template)))
-        for index in range(np.size(template)):
+    choice = choose(problem, arrival, service, method)
+    if template is None:
+        at_work, load = _most_load(problem, choice.models[0])
+        return Staffing(problem.with_load(load), choice, at_work, None)
+    found = np.empty((2, np.size(template)))
+    for model, rows in choice.groups(problem.given["servers"] > 0):
+        for index in rows.tolist():
             try:
                 found[:, index] = _most_load(problem.row(index), model)
             except DomainError as error:
                 raise at_index(error, index, np.shape(template)) from None
-        return Staffing(Problem({**problem.given, "load": found[1]}), model, found[0], template)
-
-    return with_model(answer, problem, arrival, service, method)
+    return Staffing(Problem({**problem.given, "load": found[1]}), choice, found[0], template)
 
 
 def _most_load(problem: Problem, model: Model) -> tuple[float, float]:

@@ -1,90 +1,71 @@
-"""Which model answers a staffing question."""
+"""Which model answers a staffing question. That depends on each row alone, never on the other rows."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from qsym.core.errors import DomainError, InputError, LimitError
-from qsym.models.staffing.models import FormulaModel, Model, formula_model
+from qsym.core.errors import InputError
+from qsym.core.formula import Kind
+from qsym.models.staffing.models import Model, formula_model
 from qsym.models.staffing.problem import Problem
-from qsym.models.staffing.result import Staffing
 
-#: Left to choose, qsym solves other laws than the exponential exactly only this far, so that it stays quick.
-EXACT_UP_TO_LOAD = 100
-EXACT_UP_TO_ROWS = 100
 METHODS = ("auto", "exact", "diffusion")
 
 
-def with_model(
-    answer: Callable[[Model], Staffing], problem: Problem, arrival: Any, service: Any, method: str
-) -> Staffing:
-    """``answer(model)`` for the model that the inputs describe."""
+@dataclass(slots=True)
+class Choice:
+    """The models in use. If there are several, ``places`` says which of them each row has."""
+
+    models: list[Model]
+    places: Any = 0
+
+    @property
+    def name(self) -> str:
+        return " and ".join(dict.fromkeys(model.name for model in self.models))
+
+    @property
+    def kind(self) -> Kind:
+        return Kind.EXACT if all(model.kind is Kind.EXACT for model in self.models) else Kind.APPROXIMATION
+
+    @property
+    def rule(self) -> "Choice | None":
+        rules = [model.rule for model in self.models if model.rule is not None]
+        return Choice(rules, self.places) if len(rules) == len(self.models) else None
+
+    def groups(self, wanted: Any) -> Iterator[tuple[Model, Any]]:
+        """Each model, and the indices of its rows among those that are ``wanted``."""
+        for place, model in enumerate(self.models):
+            yield model, np.flatnonzero(wanted & (self.places == place))
+
+
+def choose(problem: Problem, arrival: Any, service: Any, method: str) -> Choice:
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"method must be {', '.join(METHODS[:-1])} or {METHODS[-1]}, not {method!r}.")
     if type(arrival) is type(service) is str and arrival == service == "exp" and method != "diffusion":
-        return answer(_markovian(problem))
-    return _with_other_laws(answer, problem, arrival, service, method)
+        return markovian(problem)
+    from qsym.models.staffing.other_laws import choose_for_laws
+
+    return choose_for_laws(problem, arrival, service, method)
 
 
-def _has_no_room(problem: Problem) -> bool:
-    return "m" in problem.values and not np.any(problem.values["m"])
-
-
-def _markovian(problem: Problem) -> Model:
+def markovian(problem: Problem) -> Choice:
     impatient = "theta" in problem.values
     if "m" not in problem.values:
-        return formula_model("Erlang A" if impatient else "Erlang C")
-    if _has_no_room(problem):
-        return formula_model("Erlang B")
-    if not impatient:
-        return formula_model("M/M/s/m")
-    from qsym.models.staffing.solved_models import ImpatientRoom
+        return Choice([formula_model("Erlang A" if impatient else "Erlang C")])
+    if impatient:
+        from qsym.models.staffing.solved_models import ImpatientRoom
 
-    return ImpatientRoom()
+    with_room = ImpatientRoom() if impatient else formula_model("M/M/s/m")
+    return by_row([formula_model("Erlang B"), with_room], problem.values["m"] != 0)
 
 
-def _with_other_laws(
-    answer: Callable[[Model], Staffing], problem: Problem, arrival: Any, service: Any, method: str
-) -> Staffing:
-    from qsym.models.queue.law import NoExactMethodError
-    from qsym.models.queue.system import Queue
-    from qsym.models.staffing.solved_models import QueueModel
-
-    reference = Queue(arrival=arrival, service=service, servers=2, load=1)
-    arrival, service = reference.arrival, reference.service
-    if (
-        method != "diffusion"
-        and arrival._is_exponential
-        and (service._is_exponential or _has_no_room(problem))
-    ):
-        return answer(_markovian(problem))
-    if "theta" in problem.values:
-        raise InputError(
-            "patience needs Poisson arrivals and exponential service, and has no diffusion model."
-        )
-    has_room = "m" in problem.values
-
-    def diffusion() -> FormulaModel:
-        limit = reference.approximate()
-        if limit.v == math.inf and not problem.limits.keys().isdisjoint(("late", "wait")):
-            raise DomainError(
-                "with infinite service variance the diffusion gives no waiting times to staff for."
-            )
-        return FormulaModel("diffusion approximation", {"z": limit.z, "v": limit.v})
-
-    size = problem.given.get("servers", problem.load)
-    is_small = np.size(size) <= EXACT_UP_TO_ROWS and np.all(size <= EXACT_UP_TO_LOAD)
-    if method == "exact" or (method == "auto" and is_small):
-        exact = QueueModel(arrival, service, True, has_room)
-        if not has_room and 0 < arrival.scv + service.scv < math.inf:
-            exact.rule = diffusion().rule
-        try:
-            staffing = answer(exact)
-            staffing._measure("delay")  # a target of occupancy alone has not yet tried the method
-            return staffing
-        except (NoExactMethodError, LimitError):
-            if method == "exact":
-                raise
-    return answer(QueueModel(arrival, service, False, has_room) if has_room else diffusion())
+def by_row(models: list[Model], places: Any) -> Choice:
+    """The choice of ``models[place]`` for each row, without the models that no row has."""
+    if np.ndim(places) == 0:
+        return Choice([models[int(places)]])
+    used, places = np.unique(places, return_inverse=True)
+    if len(used) > 1:
+        return Choice([models[int(place)] for place in used], places)
+    return Choice([models[int(used[0]) if len(used) else -1]])

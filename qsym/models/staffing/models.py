@@ -46,6 +46,9 @@ class Model:
         """Whether a measure is above its limit, for certain. None leaves that to the doubles."""
         return None
 
+    def confirm(self, servers: Any, values: Values) -> None:
+        """Raise or warn if the model does not hold at the answer."""
+
 
 class FormulaModel(Model):
     """A model whose measures are catalogue formulas."""
@@ -65,14 +68,15 @@ class FormulaModel(Model):
         is_array = isinstance(values["a"], np.ndarray)
         unguarded = _unguarded(self.name, name, is_array)
         a, theta, t = values["a"], values.get("theta", 0.0), values.get("t", 0.0)
+        z, v = self.variability.get("z", 1.0), self.variability.get("v", 1.0)
 
         def at_float(servers: float) -> float:
-            value = unguarded(servers, a, theta, t)
+            value = unguarded(servers, a, theta, t, z, v)
             return float(value if value == value else self.measure(name, servers, values))
 
         def at_array(servers: Any) -> Any:
             with np.errstate(all="ignore"):
-                value = unguarded(servers, a, np.asarray(theta), np.asarray(t)) + 0 * servers
+                value = unguarded(servers, a, np.asarray(theta), np.asarray(t), z, v) + 0 * servers
             if (declined := np.isnan(value)).any():
                 rest = {key: x[declined] if np.ndim(x) else x for key, x in values.items()}
                 value[declined] = self.measure(name, servers[declined], rest)
@@ -141,8 +145,10 @@ def _unguarded(model: str, measure: str, for_arrays: bool) -> Callable[..., Any]
     kernels = {f"kernel_{f.__name__}": f.array if for_arrays else f.scalar for f in functions}
     for function in functions:
         expr = expr.replace(function, sympy.Function(f"kernel_{function.__name__}"))
-    modules = [kernels, {"exp": np.exp} if for_arrays else {}, "math"]
-    code: Callable[..., Any] = sympy.lambdify((s, a, theta, t), expr, modules, cse=True, docstring_limit=0)
+    modules = [kernels, {"exp": np.exp, "sqrt": np.sqrt} if for_arrays else {}, "math"]
+    code: Callable[..., Any] = sympy.lambdify(
+        (s, a, theta, t, z, v), expr, modules, cse=True, docstring_limit=0
+    )
     return code
 
 
@@ -212,6 +218,12 @@ def _loss_rule() -> dict[str, sympy.Expr]:
     return _without_waiting(_at(erlang_b_asymptote, a, (s - a) / sympy.sqrt(a)))
 
 
+def _hayward() -> dict[str, sympy.Expr]:
+    from qsym.formulas.square_root import hayward_blocking
+
+    return _without_waiting(_at(hayward_blocking, s, a, z))
+
+
 def _abandonment_rule() -> dict[str, sympy.Expr]:
     from qsym.formulas import abandonment
 
@@ -232,11 +244,12 @@ _BUILDERS = {
     "Erlang A": _erlang_a,
     "M/M/s/m": _finite_room,
     "diffusion approximation": lambda: _diffusion(s),
+    "Hayward approximation": _hayward,
     "delay rule": lambda: _diffusion(a),
     "loss rule": _loss_rule,
     "abandonment rule": _abandonment_rule,
 }
-_FREE_OF_CANCELLATION = ("Erlang C", "Erlang B", "Erlang A")
+_FREE_OF_CANCELLATION = ("Erlang C", "Erlang B", "Erlang A", "diffusion approximation", "delay rule")
 _RULES = {
     "Erlang C": "delay rule",
     "diffusion approximation": "delay rule",

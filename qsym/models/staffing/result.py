@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from qsym.core.evaluator import with_labels
-from qsym.core.formula import Kind
 from qsym.core.tabular import Table
-from qsym.models.staffing.models import Model
+from qsym.models.staffing.choice import Choice
 from qsym.models.staffing.problem import TARGETS, Problem
 from qsym.models.staffing.targets import Targets
 
@@ -17,16 +16,18 @@ _BLOCK = 1 << 16  # rows at a time, so that memory does not grow
 
 
 def over_busy_rows(
-    problem: Problem, model: Model, compute: Callable[..., Any], idle: Any, *columns: Any
+    problem: Problem, choice: Choice, compute: Callable[..., Any], idle: Any, *columns: Any
 ) -> Any:
     """``compute(targets, *columns)`` where there is load, and ``idle`` where there is none."""
     if not problem.is_array:
-        return compute(Targets(problem, model), *columns) if problem.load else idle
+        return compute(Targets(problem, choice.models[0]), *columns) if problem.load else idle
     result = np.full(problem.load.shape, idle, dtype=object if idle is None else float)
-    busy = np.flatnonzero(problem.load)
-    with np.errstate(over="ignore"):
+    for model, busy in choice.groups(problem.load > 0):
         for rows in (busy[start : start + _BLOCK] for start in range(0, busy.size, _BLOCK)):
-            result[rows] = compute(Targets(problem.rows(rows), model), *(column[rows] for column in columns))
+            with np.errstate(over="ignore"):
+                result[rows] = compute(
+                    Targets(problem.rows(rows), model), *(column[rows] for column in columns)
+                )
     return result
 
 
@@ -38,8 +39,10 @@ class Staffing:
     and ``abandonment`` count admitted customers only.
     """
 
-    def __init__(self, problem: Problem, model: Model, servers: Any, template: Any) -> None:
-        self._problem, self._model, self._servers, self._template = problem, model, servers, template
+    def __init__(self, problem: Problem, choice: Choice, servers: Any, template: Any) -> None:
+        self._problem, self._choice, self._servers, self._template = problem, choice, servers, template
+        if len(choice.models) > 1 or not choice.models[0].is_continuous:
+            self._over_rows(lambda rows, s: rows.model.confirm(s, rows.problem.values), None)
 
     def _shaped(self, values: Any, name: str, whole: bool = False) -> Any:
         if self._template is None:
@@ -48,24 +51,29 @@ class Staffing:
         return with_labels(lambda template: array.reshape(np.shape(template)), [self._template], name)
 
     def _over_rows(self, compute: Callable[..., Any], idle: Any, *columns: Any) -> Any:
-        return over_busy_rows(self._problem, self._model, compute, idle, self._servers, *columns)
+        return over_busy_rows(self._problem, self._choice, compute, idle, self._servers, *columns)
 
     def _measure(self, name: str, idle: float = 0.0) -> Any:
-        return self._over_rows(lambda rows, s: self._model.measure(name, s, rows.problem.values), idle)
+        return self._over_rows(lambda rows, s: rows.model.measure(name, s, rows.problem.values), idle)
 
     @property
     def _is_reverse(self) -> bool:
         return "servers" in self._problem.given
 
-    @property
-    def model(self) -> str:
-        """The queueing model's name, such as ``"Erlang C"``."""
-        return self._model.name
+    def _label(self, labels: list[Any], name: str) -> Any:
+        if self._template is None:
+            return labels[0]
+        return self._shaped(np.array(labels, dtype=object)[np.atleast_1d(self._choice.places)], name)
 
     @property
-    def kind(self) -> Kind:
-        """Whether the model is solved exactly or approximated."""
-        return self._model.kind
+    def model(self) -> Any:
+        """The queueing model's name, such as ``"Erlang C"``."""
+        return self._label([model.name for model in self._choice.models], "model")
+
+    @property
+    def kind(self) -> Any:
+        """Whether the model is solved exactly or approximated: a ``qsym.Kind``."""
+        return self._label([model.kind for model in self._choice.models], "kind")
 
     @property
     def load(self) -> Any:
@@ -110,10 +118,10 @@ class Staffing:
     @cached_property
     def square_root_servers(self) -> Any:
         """The square-root rule's a + beta sqrt(a), an approximation; None for a model without the rule."""
-        if self._model.rule is None:
+        if (rule := self._choice.rule) is None:
             return None
         servers = over_busy_rows(
-            self._problem, self._model.rule, lambda rows: rows.fractional_servers(rows.least_servers()), 0.0
+            self._problem, rule, lambda rows: rows.fractional_servers(rows.least_servers()), 0.0
         )
         return self._shaped(servers, "square_root_servers")
 
@@ -166,29 +174,33 @@ class Staffing:
     def _columns(self, but: Container[str] = ()) -> dict[str, Any]:
         """The attributes that say something about this problem."""
         given = self._problem.given
+        has_room = np.any(given.get("waiting_room", 1))
         shown = {
             "calls": "interval" in given,
             "load": True,
             "servers": True,
             "fractional_servers": not self._is_reverse,
             "scheduled": "shrinkage" in given,
-            "square_root_servers": self._model.rule is not None and not self._is_reverse,
+            "square_root_servers": self._choice.rule is not None and not self._is_reverse,
             "service_level": "within" in given,
-            "mean_wait": self.model != "Erlang B",
-            "delay_probability": self.model != "Erlang B",
+            "mean_wait": has_room,
+            "delay_probability": has_room,
             "blocking": "waiting_room" in given,
             "abandonment": "patience" in given,
             "occupancy": True,
+            "model": self._template is not None,
         }
         return {name: getattr(self, name) for name, wanted in shown.items() if wanted and name not in but}
 
     def _table(self) -> Table:
-        caption = f"{'Capacity' if self._is_reverse else 'Staffing'} by {self.model}"
+        given = self._problem.given
+        caption = f"{'Capacity' if self._is_reverse else 'Staffing'} by {self._choice.name}"
+        if "service_time" not in given and not given.keys().isdisjoint(("within", "max_wait", "patience")):
+            caption += ", with times in mean service times"
         if self._template is not None:
             columns = self._columns()
             rows = zip(*(np.ravel(column).tolist() for column in columns.values()), strict=True)
             return Table([name.replace("_", " ") for name in columns], list(rows), caption)
-        given = self._problem.given
         targets = {
             attribute: f"at {'least' if name == 'service_level' else 'most'} {float(given[name]):g}"
             + (f" within {float(given['within']):g}" if name == "service_level" else "")
@@ -207,9 +219,14 @@ class Staffing:
         """A table of the answer."""
         return self._table().latex()
 
+    def _repr_latex_(self) -> str | None:
+        from qsym.core.latex import notebook_latex
+
+        return notebook_latex(self._table()) if self._template is None else None
+
     def __repr__(self) -> str:
         if self._template is not None:
-            return f"<Staffing by {self.model}, of shape {np.shape(self._template)}>"
+            return f"<Staffing by {self._choice.name}, of shape {np.shape(self._template)}>"
         return f"<Staffing by {self.model}: {self.servers} servers for {self.load:.8g} erlangs>"
 
 

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from qsym.models.staffing.choice import with_model
-from qsym.models.staffing.models import Model
+from qsym.models.staffing.choice import choose
 from qsym.models.staffing.problem import read_problem
 from qsym.models.staffing.result import Staffing, over_busy_rows
 from qsym.models.staffing.targets import Targets
@@ -41,8 +40,8 @@ def staff(
     default, and 0 if ``max_blocking`` is given without it.
 
     ``arrival`` and ``service`` are distributions as for ``Queue``. For other laws than the exponential,
-    ``method`` is ``"exact"``, ``"diffusion"``, or ``"auto"``: exact for a small queue that has an exact
-    solution, and otherwise the diffusion approximation. The result's ``model`` says which it was.
+    ``method`` is ``"exact"``, ``"diffusion"``, or ``"auto"``: exact for each small load that has an exact
+    solution, and otherwise an approximation. The result's ``model`` says which it was.
     """
     problem, template = read_problem(
         {
@@ -62,8 +61,5 @@ def staff(
             "waiting_room": waiting_room,
         }
     )
-
-    def answer(model: Model) -> Staffing:
-        return Staffing(problem, model, over_busy_rows(problem, model, Targets.least_servers, 0.0), template)
-
-    return with_model(answer, problem, arrival, service, method)
+    choice = choose(problem, arrival, service, method)
+    return Staffing(problem, choice, over_busy_rows(problem, choice, Targets.least_servers, 0.0), template)

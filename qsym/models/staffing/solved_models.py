@@ -1,22 +1,27 @@
 """Models that are solved one point at a time: general laws, and patience in a finite room."""
 
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import arb
 
-from qsym.core.errors import DomainError, LimitError
+from qsym.core.errors import ApproximationWarning, LimitError, PrecisionError, QsymError
 from qsym.core.formula import Kind
 from qsym.models.staffing.models import Model, Values
 from qsym.special.balls import to_ball, working_precision
 from qsym.special.erlang import ErlangB
 
 if TYPE_CHECKING:
-    from qsym.models.queue.law import Distribution
+    from qsym.models.queue.setting import Setting
 
 MAX_IMPATIENT_ROOM = 10_000
-_REMEMBERED_POINTS = 4_096
+_REMEMBERED_POINTS = 20_000
 _BITS, _TIE_BITS = 128, 1_024
 
 
@@ -28,10 +33,9 @@ class _PointModel(Model):
         raise NotImplementedError
 
     def measure(self, name: str, servers: Any, values: Values) -> Any:
-        if isinstance(servers, np.ndarray):
-            columns = (column.tolist() for column in np.broadcast_arrays(servers, *values.values()))
-            points = ((row[0], dict(zip(values, row[1:], strict=True))) for row in zip(*columns, strict=True))
-            return np.array([self.measure(name, *point) for point in points])
+        return _at_each_point(partial(self._at, name), values, servers)
+
+    def _at(self, name: str, servers: float, values: Values) -> float:
         key = (servers, *values.values())
         if (solved := self._solved.get(key)) is None:
             if len(self._solved) >= _REMEMBERED_POINTS:
@@ -40,38 +44,68 @@ class _PointModel(Model):
         return solved[name]
 
 
+def _at_each_point(function: Callable[[float, Values], float], values: Values, servers: Any) -> Any:
+    if not isinstance(servers, np.ndarray):
+        return function(servers, values)
+    columns = (column.tolist() for column in np.broadcast_arrays(servers, *values.values()))
+    rows = zip(*columns, strict=True)
+    return np.array([function(row[0], dict(zip(values, row[1:], strict=True))) for row in rows])
+
+
 class QueueModel(_PointModel):
-    """``qsym.Queue``, solved exactly or by the diffusion approximation."""
+    """``qsym.Queue`` with the distributions of ``laws``, solved exactly or by the diffusion approximation."""
 
     is_continuous = False
 
-    def __init__(
-        self, arrival: "Distribution", service: "Distribution", exactly: bool, has_room: bool
-    ) -> None:
+    def __init__(self, laws: "Setting", exactly: bool) -> None:
         super().__init__()
-        self.arrival, self.service = arrival, service
+        self.laws = laws
         self.name = "exact G/GI/n/m" if exactly else "diffusion approximation"
         self.kind = Kind.EXACT if exactly else Kind.APPROXIMATION
-        self.is_lossless = not has_room
+        self.is_lossless = laws.room is None
+
+    def for_search(self, name: str, values: Values, least_limit: float) -> Callable[[Any], Any]:
+        return partial(_at_each_point, partial(self._at_least, name), values)
+
+    def _at_least(self, name: str, servers: float, values: Values) -> float:
+        """A queue too near its capacity to solve is worse than one with less load, which is mostly enough to
+        rule it out. If it is not, these servers become the answer, and ``confirm`` refuses them."""
+        try:
+            return self._at(name, servers, values)
+        except (LimitError, PrecisionError):
+            lighter = 0.97 * servers
+            if not self.is_lossless or values["a"] <= lighter:
+                raise
+            return self._at(name, servers, {**values, "a": lighter})
+
+    def confirm(self, servers: Any, values: Values) -> None:
+        if np.any(self.measure("is_doubtful", servers, values)):
+            warnings.warn(
+                "the load is too light for the diffusion approximation with a finite waiting room, which may "
+                "ask for far too many servers. Simulate the queue.",
+                ApproximationWarning,
+                stacklevel=4,
+            )
 
     def solve(self, servers: float, values: Values) -> dict[str, float]:
-        from qsym.models.queue.system import Queue
+        from qsym.core.numbers import to_fraction
+        from qsym.models.queue import approximation, exact
+        from qsym.models.queue.law import check_size
+        from qsym.models.queue.solver import OTHER_METHODS
 
-        room = int(values["m"]) if "m" in values else None
-        queue = Queue(
-            arrival=self.arrival,
-            service=self.service,
-            servers=int(servers),
-            load=values["a"],
-            waiting_room=room,
-        )
-        result = queue.solve() if self.kind is Kind.EXACT else queue.approximate()
-        if result.blocking >= 1 and self.kind is not Kind.EXACT:
-            raise DomainError(
-                f"the diffusion fails at {servers:g} servers and {values['a']:.3g} erlangs, "
-                "where it blocks more than arrive. Simulate a queue that is so lightly loaded."
+        room, load = int(values["m"]) if "m" in values else None, to_fraction(values["a"])
+        check_size(load, "load")
+        setting = replace(self.laws, servers=int(servers), load=load, room=room)
+        try:
+            result = (
+                exact.solve(setting, None) if self.kind is Kind.EXACT else approximation.approximate(setting)
             )
-        late = float(result.wait_tail(values["t"])) if "t" in values and room != 0 else 0.0
+            late = float(result.wait_tail(values["t"])) if "t" in values and room != 0 else 0.0
+        except QsymError as error:
+            raise type(error)(str(error).replace(OTHER_METHODS, "Try it with method diffusion.")) from None
+        if self.kind is not Kind.EXACT and result.blocking >= 1:  # nonsense, which must meet no target
+            failing = dict.fromkeys(("late", "delay", "blocking", "occupancy", "is_doubtful"), 1.0)
+            return {**failing, "service_level": 0.0, "wait": math.inf, "abandonment": 0.0}
         return {
             "late": late,
             "service_level": 1 - late,
@@ -80,6 +114,8 @@ class QueueModel(_PointModel):
             "blocking": result.blocking,
             "abandonment": 0.0,
             "occupancy": values["a"] * (1 - result.blocking) / servers,
+            "is_doubtful": isinstance(result, approximation.ApproximateResult)
+            and bool(approximation.doubt(result)),
         }
 
 

@@ -114,11 +114,12 @@ class Targets:
             return self.floor
         nearest = xp.floor(self.floor + 0.5)
         too_few = xp.floor(self.floor)
-        if xp.any(doubtful := abs(self.floor - nearest) <= 1e-14 * self.floor):
+        # Where a double cannot tell the servers from the load, nobody could be served in time.
+        swamped = xp.floor(self.problem.load) if self.limits else 0
+        if xp.any(doubtful := (abs(self.floor - nearest) <= 1e-14 * self.floor) & (nearest > swamped)):
             clears = self._each_row(doubtful, lambda row, s: row._clears_floor(Fraction(s)), nearest)
             too_few = xp.where(doubtful, nearest - clears, too_few)
-        # Where a double cannot tell the servers from the load, nobody could be served in time.
-        return xp.maximum(too_few, xp.floor(self.problem.load)) if self.limits else too_few
+        return xp.maximum(too_few, swamped)
 
     def _first_guess(self) -> Any:
         xp, limits, load = self.xp, self.limits, self.problem.load
@@ -182,19 +183,24 @@ class Targets:
         start = xp.minimum(xp.maximum(low, least), whole)
         before, after = self.gap(start), self.gap(whole)
         crosses = (before > 0) & (after < 0)
-        result = xp.where((before > 0) | (low > floor), xp.where(before > 0, whole, start), low)
+        result = xp.where(before > 0, whole, xp.where(low > floor, start, low))
         if not self.problem.is_array:
             return find_root(self.gap, start, whole) if crosses else result
+        rows = np.flatnonzero(crosses)
+        result[rows] = self.rows(rows)._roots(start[rows], whole[rows], before[rows], after[rows])
+        return result
+
+    def _roots(self, low: Any, high: Any, low_gap: Any, high_gap: Any) -> Any:
         from scipy.optimize import elementwise
 
-        rows = np.flatnonzero(crosses)
-        result[rows] = elementwise.find_root(
-            lambda servers, chosen: self.rows(chosen.astype(int)).gap(servers),
-            (start[rows], whole[rows]),
-            args=(rows,),
-            tolerances={"xrtol": 1e-14, "fatol": 1e-14},
-        ).x
-        return result
+        def gap(servers: Any, rows: Any) -> Any:
+            for end, known in ((low, low_gap), (high, high_gap)):
+                if len(rows) == len(end) and np.array_equal(servers, end):
+                    return known
+            return self.rows(rows.astype(int)).gap(servers)
+
+        tolerances = {"xrtol": 1e-14, "fatol": 1e-13}
+        return elementwise.find_root(gap, (low, high), args=(np.arange(low.size),), tolerances=tolerances).x
 
     def _interpolated(self, whole: Any, low: Any) -> Any:
         """For a model of whole servers only. It is ``whole`` if one fewer has no steady state."""
