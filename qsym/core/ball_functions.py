@@ -12,7 +12,7 @@ from typing import Any
 import sympy
 from flint import acb, arb, ctx, fmpq, fmpz
 
-from qsym.core.calls import Provided
+from qsym.core.calls import OffSeam, Provided
 from qsym.special.erlang_balls import lower_gamma_ball, upper_gamma_ball
 from qsym.special.normal import erfc_ball
 
@@ -210,6 +210,12 @@ def _absolute(x: Value) -> Value:
     return _maximum(x, -x)
 
 
+def _off_seam(gap: Value) -> Value:
+    if _is_zero(gap):
+        raise Undefined(OffSeam.refusal)
+    return fmpq(0) if real_part(gap) != 0 else arb.nan()
+
+
 _floor = _step("floor", fmpq.floor)
 
 
@@ -241,6 +247,7 @@ BALL_FUNCTIONS: dict[type, Callable[..., Value]] = {
     sympy.erfc: lambda x: x.erfc() if type(x) is acb else erfc_ball(as_ball(x)),
     sympy.Pow: power,
     Provided: lambda value, *others: value,
+    OffSeam: _off_seam,
     sympy.log: _on_interval("log", 0, None, closed=False),
     sympy.loggamma: _on_interval("lgamma", 0, None, closed=False),
     sympy.asin: _on_interval("asin", -1, 1, closed=True),

@@ -69,8 +69,20 @@ class Provided(sympy.Function):
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         return Provided(self.args[0].diff(symbol), *self.args[1:])
 
+    def _eval_is_extended_real(self) -> bool:
+        return True
+
     def _sympystr(self, printer: Any) -> str:
         return f"({printer._print(self.args[0])})"
+
+
+class OffSeam(sympy.Function):
+    """Has a value only where its argument is not 0. That is where a kink or a change of case lies."""
+
+    refusal = "is not taken at a kink or a change of case, and there is one"
+
+    def _qsym_text(self, printer: Any) -> str:
+        return "the derivative"
 
 
 @cache

@@ -11,9 +11,10 @@ from flint import arb, fmpq
 from qsym.core.ball_functions import Value, as_ball
 from qsym.core.calls import expand_calls, substitute
 from qsym.core.enclosure import compile_enclosure
-from qsym.core.errors import LimitError, PrecisionError
+from qsym.core.errors import DomainError, LimitError, PrecisionError
 from qsym.core.exact import Point, exact_value
 from qsym.core.numbers import check_digits
+from qsym.core.stock_forms import in_compilable_terms
 from qsym.core.text import expression_text
 from qsym.special.balls import bits_for, is_accurate, to_mpf, working_precision
 
@@ -68,7 +69,7 @@ def _enclose_number(number: sympy.Expr) -> Value:
 
 def _settle(expr: sympy.Expr, point: Point, bits: int, enough: Callable[[arb], bool], wanted: str) -> arb:
     if any(value.is_infinite for value in point.values()):
-        expr, point = substitute(expr, point), {}  # balls have no arithmetic of infinities
+        expr, point = _at_infinity(expr, point), {}
     if expr.is_infinite and expr.is_extended_real:
         return arb(math.inf if expr > 0 else -math.inf)
     ball = previous = arb.nan()
@@ -88,6 +89,24 @@ def _settle(expr: sympy.Expr, point: Point, bits: int, enough: Callable[[arb], b
             break
         previous = ball
     raise PrecisionError(f"{wanted} of {_brief(expr)} cannot be had: {_cause(expr, ball)}.")
+
+
+def _at_infinity(expr: sympy.Expr, point: Point) -> sympy.Expr:
+    """``expr`` with the point put in by SymPy, as balls have no arithmetic of infinities."""
+    expr = in_compilable_terms(expr)
+    finite = {symbol: value for symbol, value in point.items() if not value.is_infinite}
+    parts = sympy.preorder_traversal(expr)
+    for part in parts:  # an infinite divisor would hide that the rest has no value
+        if isinstance(part, sympy.Expr) and part.free_symbols <= finite.keys():
+            parts.skip()
+            if part.args:
+                next(_enclosures(part, finite, 64))
+        elif not (part.is_Add or part.is_Mul or part.is_Pow):
+            parts.skip()
+    try:
+        return substitute(expr, point)
+    except (TypeError, ValueError):  # SymPy met a NaN in a comparison
+        raise DomainError(f"{_brief(expr)} is undefined at this point.") from None
 
 
 def _simpler_exact_form(expr: sympy.Expr, point: Point) -> sympy.Expr | None:

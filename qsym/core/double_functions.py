@@ -13,7 +13,7 @@ import numpy as np
 import sympy
 from scipy import special
 
-from qsym.core.calls import Provided
+from qsym.core.calls import OffSeam, Provided
 
 ROUNDING = 2.0**-52
 SPECIAL_ERROR = 2e-14
@@ -24,6 +24,8 @@ class Kernel(NamedTuple):
     array: Callable[..., Any]
     relative_error: float = ROUNDING
     has_jumps: bool = False
+    #: A very small or large result is an exponential, and carries the rounding of its exponent.
+    rounds_exponent: bool = False
 
 
 def _from_array_kernel(kernel: Callable[..., Any]) -> Kernel:
@@ -59,6 +61,7 @@ _SAME_NAME = ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin",
 DOUBLE_FUNCTIONS: dict[type, Kernel] = {
     **{getattr(sympy, name): Kernel(getattr(math, name), getattr(np, name)) for name in _SAME_NAME},
     Provided: Kernel(_provided, _provided, 0),
+    OffSeam: _from_array_kernel(lambda gap: 0 / gap),
     sympy.Pow: Kernel(math.pow, np.power),
     sympy.erf: Kernel(math.erf, special.erf, 4 * ROUNDING),
     sympy.erfc: Kernel(math.erfc, special.erfc, 1e-13),

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from qsym.core.arguments import LARGEST_WHOLE_DOUBLE
 from qsym.core.calls import FormulaCall
 from qsym.core.double_functions import DOUBLE_FUNCTIONS, ROUNDING, SPECIAL_ERROR, Kernel
 from qsym.core.enclosure import MAX_TERMS
@@ -52,19 +53,37 @@ def compile_scalar(symbols: Sequence[sympy.Symbol], expr: sympy.Expr) -> Callabl
     return evaluate
 
 
-def compile_array(symbols: Sequence[sympy.Symbol], expr: sympy.Expr) -> Callable[..., Any]:
-    """As ``compile_scalar``, for arrays of doubles. The result may still have to be broadcast."""
+def compile_array(
+    symbols: Sequence[sympy.Symbol], expr: sympy.Expr, *, rounded: bool = False
+) -> Callable[..., Any]:
+    """As ``compile_scalar``, for arrays of doubles. The result may still have to be broadcast.
+
+    With ``rounded``, an input that is not whole is only the nearest double to the number that is meant.
+    """
     root = _ArrayCompiler().node(in_compilable_terms(expr))
     bare_kernel = isinstance(expr, SpecialFunction) and all(arg.is_Symbol for arg in expr.args)
 
     def evaluate(*values: Any) -> Any:
         with np.errstate(all="ignore"):
-            if bare_kernel:  # its own error is within the tolerance, so there is nothing to track
+            if (
+                bare_kernel and not rounded
+            ):  # its own error is within the tolerance, so there is nothing to track
                 return expr.array(*(values[symbols.index(arg)] for arg in expr.args))
-            value, error = root({symbol: (x, None) for symbol, x in zip(symbols, values, strict=True)})
+            pairs = ((x, _rounding_of(x) if rounded else None) for x in values)
+            value, error = root(dict(zip(symbols, pairs, strict=True)))
             return np.where(_is_trusted(value, error), value, np.nan)
 
     return evaluate
+
+
+def _rounding_of(x: Any) -> Any:
+    exact = ((x == np.floor(x)) & (abs(x) < LARGEST_WHOLE_DOUBLE)) | np.isinf(x)
+    return None if exact.all() else np.where(exact, 0.0, ROUNDING * abs(x) + _UNDERFLOW)
+
+
+def _is_slight(error: Any, value: Any) -> Any:
+    """Whether a first-order estimate holds. It does not if even the size or the sign is in doubt."""
+    return error < 1e-6 * (abs(value) + (value == 0))
 
 
 def _is_trusted(value: Any, error: Any) -> Any:
@@ -143,7 +162,8 @@ class _Compiler:
         if type(expr) in DOUBLE_FUNCTIONS:
             return self._apply(DOUBLE_FUNCTIONS[type(expr)], expr.args)
         if isinstance(expr, SpecialFunction):
-            return _once(expr, self._apply(Kernel(expr.scalar, expr.array, SPECIAL_ERROR), expr.args))
+            kernel = Kernel(expr.scalar, expr.array, SPECIAL_ERROR, rounds_exponent=True)
+            return _once(expr, self._apply(kernel, expr.args))
         if isinstance(expr, FormulaCall):
             return self._formula_call(expr)
         if isinstance(expr, sympy.Piecewise):
@@ -181,19 +201,23 @@ class _Compiler:
     def _apply(self, kernel: Kernel, args: Sequence[sympy.Expr]) -> _Node:
         function, arguments = self.function_of(kernel), [self.node(arg) for arg in args]
         directions = (1, -1) if kernel.has_jumps else (1,)
+        log = self.function_of(DOUBLE_FUNCTIONS[sympy.log])
 
         def apply(scope: _Scope) -> tuple[Any, Any]:
             pairs = [argument(scope) for argument in arguments]
             values = [value for value, _ in pairs]
             result = function(*values)
             error = kernel.relative_error * abs(result) + _UNDERFLOW if kernel.relative_error else 0 * result
+            if kernel.rounds_exponent:
+                error = error + 2 * ROUNDING * abs(result * log(abs(result) + _UNDERFLOW))
             for index, (value, inherited) in enumerate(pairs):
                 if inherited is not None:
                     # Moving an argument by its error shows what that error costs, if it is small.
-                    shift = self.where(inherited < 1e-6 * (1 + abs(value)), inherited, math.nan)
+                    shift = self.where(_is_slight(inherited, value), inherited, math.nan)
                     for direction in directions:
                         moved = function(*values[:index], value + direction * shift, *values[index + 1 :])
-                        error = error + abs(moved - result) + 0 * shift
+                        change = abs(moved - result) + 0 * shift
+                        error = error + self.where(_is_slight(change - _UNDERFLOW, result), change, math.nan)
             return result, error
 
         return apply
@@ -309,13 +333,18 @@ class _ArrayCompiler(_Compiler):
                 )
             low, high = np.where(usable, low, np.inf), np.where(usable, high, -np.inf)
             total, error = np.where(usable, neutral, np.nan), np.where(usable, 0.0, np.nan)
-            if not np.any(usable) or high.max() - low.min() > _LONGEST_ARRAY_LOOP:
+            length = high.max(initial=-np.inf) - low.min(initial=np.inf) + 1
+            passes = length * scope.get(_PASSES, (1, None))[0]
+            if not np.any(usable) or length > _LONGEST_ARRAY_LOOP or passes > _MOST_PASSES:
                 return total * np.nan, error * np.nan
             outer = {known: pair for known, pair in scope.items() if not known.has(index)}
+            outer[_PASSES] = passes, None
             for k in np.arange(low.min(), high.max() + 1):
                 active = (low <= k) & (k <= high)
                 new_total, new_error = combine((total, error), term({**outer, index: (k, None)}))
                 total, error = np.where(active, new_total, total), np.where(active, new_error, error)
+                if np.isnan(error).all():
+                    break
             return total, error
 
         return loop
@@ -323,6 +352,9 @@ class _ArrayCompiler(_Compiler):
 
 #: A longer sum gathers more rounding than the tolerance allows, so it would be done twice.
 _LONGEST_ARRAY_LOOP = int(TOLERANCE / ROUNDING)
+#: In a scope, how often the enclosing sums come round. Past the limit, balls take over, which count terms.
+_PASSES = sympy.Dummy("passes")
+_MOST_PASSES = 100_000
 
 
 def _is_whole_polynomial(expr: sympy.Expr) -> bool:

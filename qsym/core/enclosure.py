@@ -71,7 +71,8 @@ def describe(value: Value) -> str:
     if type(value) is fmpq and value.height_bits() < 40:
         short = f"{float(value):.12g}"
         return short if sympy.Rational(short) == sympy.Rational(int(value.p), int(value.q)) else str(value)
-    return str(real_part(as_ball(value)).mid().str(15, radius=False))
+    middle = real_part(as_ball(value)).mid()
+    return str(middle.str(15, radius=False) if middle.is_finite() else float(middle))
 
 
 def _undefined(expr: sympy.Basic, reason: str, scope: _Scope) -> DomainError:
@@ -81,6 +82,17 @@ def _undefined(expr: sympy.Basic, reason: str, scope: _Scope) -> DomainError:
     return DomainError(
         f"{text if len(text) < 200 else 'the expression'} {reason}{' at ' * bool(point)}{point}."
     )
+
+
+def _is_unknown(value: Value) -> bool:
+    """Whether ``value`` is neither a finite ball nor one of the two infinities."""
+    return type(value) is not fmpq and not (value.is_finite() or value == value)
+
+
+def _count_terms(scope: _Scope, count: int) -> None:
+    scope[_TERMS][0] += count
+    if scope[_TERMS][0] > MAX_TERMS:
+        raise LimitError(f"sums and products are limited to {MAX_TERMS:,} terms in all.")
 
 
 def _nan_where_undefined(node: _Node, scope: _Scope) -> Value:
@@ -103,7 +115,7 @@ class _Compiler:
             return lambda scope: rational
         if expr in _CONSTANTS:
             return lambda scope: _CONSTANTS[expr]()
-        if expr in (sympy.nan, sympy.zoo, sympy.I):
+        if expr in (sympy.nan, sympy.zoo, sympy.I) or isinstance(expr, sympy.AccumBounds):
             return self._no_value(expr)
         if isinstance(expr, sympy.logic.boolalg.Boolean):
             return self._condition(expr)
@@ -123,7 +135,9 @@ class _Compiler:
             return self._over_range(expr)
         if isinstance(expr, sympy.hyper):
             return self._hypergeometric(expr)
-        raise InputError(f"{type(expr).__name__} cannot be evaluated, in {expr}.")
+        if isinstance(expr, sympy.Limit):
+            return self._limit(expr)
+        raise InputError(f"{type(expr).__name__} cannot be evaluated, in {expression_text(expr)}.")
 
     def _no_value(self, expr: sympy.Basic) -> _Node:
         def refuse(scope: _Scope) -> Value:
@@ -148,9 +162,7 @@ class _Compiler:
 
         def apply(scope: _Scope) -> Value:
             values = [argument(scope) for argument in arguments]
-            if any(
-                type(value) is not fmpq and not value.is_finite() and not value.is_exact() for value in values
-            ):
+            if any(map(_is_unknown, values)):
                 return arb.nan()  # or sin and erf would give an undefined argument a bounded value
             try:
                 return function(*values)
@@ -277,6 +289,19 @@ class _Compiler:
 
         return apply
 
+    def _limit(self, expr: sympy.Limit) -> _Node:
+        from qsym.core.limit_values import limit_value
+
+        parameters = sorted(expr.free_symbols, key=str)
+
+        def apply(scope: _Scope) -> Value:
+            if any(type(scope[x]) is not fmpq for x in parameters):
+                return arb.nan()
+            point = tuple((x, sympy.Rational(int(scope[x].p), int(scope[x].q))) for x in parameters)
+            return _compile((), limit_value(expr, point), False)()
+
+        return apply
+
     def _over_range(self, expr: Any) -> _Node:
         *inner, outer = expr.limits
         if len(outer) != 3:
@@ -327,16 +352,16 @@ class _Compiler:
         if first is None or last is None:
             if self.certified:
                 raise PrecisionError("an infinite sum or product can be estimated but not enclosed.")
-            return (
-                self._infinite_series(term, first, last)
-                if is_sum
-                else self._infinite_product(term, first, last)
-            )
+
+            def summand(index: Value) -> Value:
+                _count_terms(scope, 1)
+                return term(index) if is_sum else as_ball(term(index)).log()
+
+            total = self._infinite_series(summand, first, last)
+            return total if is_sum else total.exp()
         # SymPy's convention (Karr, 1981): reversed limits give the inverse of the terms between them.
         indices = range(first, last + 1) if first <= last + 1 else range(last + 1, first)
-        scope[_TERMS][0] += indices.stop - indices.start
-        if scope[_TERMS][0] > MAX_TERMS:
-            raise LimitError(f"sums and products are limited to {MAX_TERMS:,} terms in all.")
+        _count_terms(scope, indices.stop - indices.start)
         total = fmpq(0 if is_sum else 1)
         for index in indices:
             total = bounded(total + term(fmpq(index)) if is_sum else total * term(fmpq(index)))
@@ -355,6 +380,3 @@ class _Compiler:
         return (
             sum_series(mirrored, -last) if last is not None else sum_series(term, 0) + sum_series(mirrored, 1)
         )
-
-    def _infinite_product(self, term: Callable[[Value], Value], first: int | None, last: int | None) -> Value:
-        return self._infinite_series(lambda index: as_ball(term(index)).log(), first, last).exp()

@@ -16,7 +16,7 @@ from qsym.special.base import Doubles
 OnInvalid = Literal["raise", "nan"]
 
 MAX_POINTS = 1_000_000_000
-_BLOCK = 1 << 14  # points at a time: temporaries stay in the cache, and memory does not grow
+BLOCK = 1 << 14  # points at a time: temporaries stay in the cache, and memory does not grow
 
 
 def check_on_invalid(on_invalid: str) -> None:
@@ -115,9 +115,9 @@ class DoubleEvaluator:
         shape = common_shape(arrays, [symbol.name for symbol in self.symbols])
         result = np.empty(math.prod(shape))
         columns = [x.reshape(()) if x.size == 1 else _flat(x, shape) for x in (*arrays, np.asarray(skip))]
-        for start in range(0, result.size, _BLOCK):
-            *inputs, skipped = (x[start : start + _BLOCK] if x.ndim else x for x in columns)
-            block = result[start : start + _BLOCK]
+        for start in range(0, result.size, BLOCK):
+            *inputs, skipped = (x[start : start + BLOCK] if x.ndim else x for x in columns)
+            block = result[start : start + BLOCK]
             block[:] = self._array(*inputs)
             for values in inputs:
                 block[np.isnan(values)] = np.nan

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import sympy
-from flint import arb
+from flint import arb, fmpq
 
 from qsym.core.ball_functions import as_ball
-from qsym.core.calls import FormulaCall, Provided, expand_calls, substitute
+from qsym.core.calls import FormulaCall, OffSeam, Provided, expand_calls, substitute
 from qsym.core.enclosure import compile_enclosure
 from qsym.core.errors import DomainError, LimitError, PrecisionError
+from qsym.core.limit_values import limit_value
 from qsym.core.stock_forms import in_compilable_terms
 from qsym.core.text import expression_text
 from qsym.special.balls import working_precision
@@ -20,6 +21,7 @@ MAX_EXACT_BITS = 10_000_000
 MAX_EXACT_TERMS = 100_000
 
 Point = Mapping[sympy.Symbol, sympy.Expr]
+_INFINITIES = (sympy.oo, -sympy.oo)
 _GROWING = (sympy.factorial, sympy.gamma, sympy.binomial, sympy.RisingFactorial, sympy.FallingFactorial)
 
 
@@ -27,8 +29,12 @@ def exact_value(expr: sympy.Basic, point: Point) -> sympy.Expr:
     """``expr`` at exact numbers. What has no simpler exact form, such as B(5/2, 2), stays as it is."""
     value = _Evaluator().value(in_compilable_terms(expr), point)
     if value.has(sympy.nan, sympy.zoo):
-        raise DomainError(f"{expr} is undefined at this point.")
+        raise _refusal(expr, "is undefined")
     return value
+
+
+def _refusal(expr: sympy.Basic, reason: str) -> DomainError:
+    return DomainError(f"{expression_text(expr)} {reason} at this point.")
 
 
 def _too_long(what: object) -> LimitError:
@@ -65,19 +71,28 @@ class _Evaluator:
             return self._piecewise(expr, point)
         if isinstance(expr, sympy.Sum | sympy.Product | sympy.Integral):
             return self._over_range(expr, point)
+        if isinstance(expr, sympy.Limit):
+            return limit_value(expr, tuple(point.items()))
         args = [self.value(arg, point) for arg in expr.args]
         if isinstance(expr, FormulaCall):
             return expr.formula.exact(*args)
         if isinstance(expr, Provided):
             return args[0]
+        if isinstance(expr, OffSeam):
+            if args[0].equals(0) is not False:
+                raise _refusal(expr, OffSeam.refusal)
+            return sympy.S.Zero
         _refuse_if_long(expr, args)
         if isinstance(expr, sympy.uppergamma | sympy.lowergamma) and abs(args[0]) > 200:
             return expr.func(*args, evaluate=False)  # SymPy would build every term
-        if expr.is_Relational and any(arg.has(sympy.nan, sympy.zoo) for arg in args):
-            raise DomainError(f"{expr} is undefined at this point.")
+        if any(arg in (sympy.nan, sympy.zoo) for arg in args):
+            raise _refusal(expr, "is undefined")
         result = expr.func(*args)
-        if result.is_extended_real is False and result is not sympy.zoo:
-            raise DomainError(f"{expr} is not real at this point.")
+        at_a_pole = result in _INFINITIES and not any(arg in _INFINITIES for arg in args)
+        if at_a_pole or result in (sympy.nan, sympy.zoo) or isinstance(result, sympy.AccumBounds):
+            raise _refusal(expr, "is undefined")
+        if result.is_extended_real is False:
+            raise _refusal(expr, "is not real")
         if isinstance(expr, SpecialFunction) and isinstance(result, SpecialFunction):
             if result.domain() is sympy.false:
                 raise DomainError(f"{expression_text(result)} {result.outside_domain}.")
@@ -96,7 +111,7 @@ class _Evaluator:
                 raise PrecisionError(f"the condition {condition} cannot be decided at this point.")
             if truth:
                 return self.value(value, point)
-        raise DomainError(f"{expr} has no case that applies at this point.")
+        raise _refusal(expr, "has no case that applies")
 
     def _over_range(self, expr: Any, point: Point) -> sympy.Expr:
         *inner, (variable, *limits) = expr.limits
@@ -104,7 +119,7 @@ class _Evaluator:
         if isinstance(expr, sympy.Integral) or low.is_infinite or high.is_infinite:
             return _checked_closed_form(substitute(expr, point))
         if not (low.is_Integer and high.is_Integer):
-            raise DomainError(f"{expr} has a limit that is not a whole number.")
+            raise _refusal(expr, "has a limit that is not a whole number")
         indices = range(low, high + 1) if low <= high + 1 else range(high + 1, low)
         self.terms += indices.stop - indices.start
         if self.terms > MAX_EXACT_TERMS:
@@ -112,8 +127,23 @@ class _Evaluator:
         body = expr.func(expr.function, *inner) if inner else expr.function
         terms = [self.value(body, {**point, variable: sympy.Integer(index)}) for index in indices]
         if isinstance(expr, sympy.Sum):
-            return sympy.Add(*terms) * (1 if low <= high + 1 else -1)
+            return _total(terms) * (1 if low <= high + 1 else -1)
+        if sum(map(_height, terms)) > MAX_EXACT_BITS:
+            raise _too_long("a product in it has millions of digits")
+        if low > high + 1 and 0 in terms:
+            raise _refusal(expr, "divides by zero")
         return sympy.Mul(*terms) ** (1 if low <= high + 1 else -1)
+
+
+def _total(terms: list[sympy.Expr]) -> sympy.Expr:
+    """The sum. SymPy would reduce a long fraction after every term."""
+    fractions = [fmpq(0), *(fmpq(term.p, term.q) for term in terms if term.is_Rational)]
+    while len(fractions) > 1:
+        fractions = [sum(fractions[start : start + 2]) for start in range(0, len(fractions), 2)]
+        if max(fraction.height_bits() for fraction in fractions) > MAX_EXACT_BITS:
+            raise _too_long("a sum in it has millions of digits")
+    rational = sympy.Rational.from_coprime_ints(int(fractions[0].p), int(fractions[0].q))
+    return sympy.Add(rational, *(term for term in terms if not term.is_Rational))
 
 
 def _checked_closed_form(expr: sympy.Expr) -> sympy.Expr:

@@ -1,8 +1,8 @@
 """Users' own expressions as numerical functions."""
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import mpmath
@@ -13,9 +13,18 @@ from qsym.core.arguments import bind, is_array, is_plain_number
 from qsym.core.digits import value_as_double, value_to_digits
 from qsym.core.enclosure import compile_enclosure
 from qsym.core.errors import DomainError, InputError
-from qsym.core.evaluator import DoubleEvaluator, OnInvalid, as_doubles, check_on_invalid, with_labels
-from qsym.core.numbers import check_digits, to_exact
+from qsym.core.evaluator import (
+    DoubleEvaluator,
+    OnInvalid,
+    as_doubles,
+    check_on_invalid,
+    common_shape,
+    with_labels,
+)
+from qsym.core.numbers import DOUBLE_BITS, check_digits, to_exact
+from qsym.core.parameter import Parameter
 from qsym.core.stock_forms import in_compilable_terms
+from qsym.core.validator import Validator
 
 
 def lambdify(
@@ -25,14 +34,15 @@ def lambdify(
     *,
     digits: int | None = None,
     on_invalid: OnInvalid = "raise",
-) -> "Lambdified":
+) -> Callable[..., Any]:
     """Compile a SymPy expression, with its sums, products, integrals and cases, to a function.
 
     ``symbols`` is a symbol or a sequence of symbols or names, matched to those of ``expr`` by name.
     The ``"numpy"`` function takes numbers or arrays, and is right to about 1e-12. The ``"mpmath"``
     function reads its arguments exactly and gives an ``mpf`` with ``digits`` right digits (default
     15), or raises PrecisionError. Where the expression is undefined or not real, both raise
-    DomainError, or give NaN with ``on_invalid="nan"``.
+    DomainError, or give NaN with ``on_invalid="nan"``. So does a value that contradicts its symbol's
+    sign or wholeness. A list or tuple of expressions gives a list or tuple of values.
 
     >>> import qsym, sympy
     >>> x = sympy.Symbol("x")
@@ -44,21 +54,48 @@ def lambdify(
     if backend == "numpy" and digits is not None:
         raise InputError("digits needs backend='mpmath'; the numpy back end works in doubles.")
     check_on_invalid(on_invalid)
+    symbols = list(symbols) if isinstance(symbols, Iterable) and not isinstance(symbols, str) else [symbols]
+    if isinstance(expr, list | tuple | sympy.Tuple):
+        parts = [lambdify(symbols, part, backend, digits=digits, on_invalid=on_invalid) for part in expr]
+        return partial(_each, list if isinstance(expr, list) else tuple, parts)
+    if isinstance(expr, sympy.MatrixBase):
+        raise InputError("expr is a matrix; pass its tolist().")
     if isinstance(expr, str):
         raise InputError("expr must be a SymPy expression; read text with qsym.parse first.")
     expr = expr if isinstance(expr, sympy.Basic) else to_exact(expr, "expr")
     if not isinstance(expr, sympy.Expr) or expr.is_Matrix:
         raise InputError(f"expr must be a single expression with a value, not a {type(expr).__name__}.")
+    if expr.has(sympy.Indexed):
+        raise InputError(
+            "indexed variables cannot be evaluated; write out their sums, with a symbol for each."
+        )
     arguments = _match(symbols, expr)
-    expr = in_compilable_terms(expr)
     compile_enclosure(arguments, expr)  # an unknown function is refused now, and not at the first call
     if backend == "mpmath":
         digits = check_digits(15 if digits is None else digits)
     return Lambdified(arguments, expr, digits, on_invalid)
 
 
-def _match(symbols: Any, expr: sympy.Expr) -> tuple[sympy.Symbol, ...]:
-    given = [symbols] if isinstance(symbols, str | sympy.Symbol) else list(symbols)
+def _each(kind: type, functions: list[Callable[..., Any]], /, *args: Any, **kwargs: Any) -> Any:
+    return kind(function(*args, **kwargs) for function in functions)
+
+
+def _assumed(symbol: sympy.Symbol) -> Parameter | None:
+    """The sign and wholeness that ``symbol`` assumes. SymPy has already simplified by them."""
+    bounds: dict[str, Any] = {}
+    if symbol.is_extended_nonnegative:
+        bounds["above" if symbol.is_extended_positive else "at_least"] = 0
+    if symbol.is_extended_nonpositive:
+        bounds["below" if symbol.is_extended_negative else "at_most"] = 0
+    if not (bounds or symbol.is_integer):
+        return None
+    whole, infinite = bool(symbol.is_integer), not symbol.is_extended_nonpositive
+    return Parameter(
+        symbol.name, "as its symbol assumes", tex="x", integer=whole, infinite=infinite, **bounds
+    )
+
+
+def _match(given: list[Any], expr: sympy.Expr) -> tuple[sympy.Symbol, ...]:
     free = expr.free_symbols
     arguments = []
     for item in given:
@@ -88,6 +125,9 @@ class Lambdified:
     ) -> None:
         self._symbols, self._expr, self._digits, self._on_invalid = symbols, expr, digits, on_invalid
         self._names = tuple(symbol.name for symbol in symbols)
+        assumed = {index: parameter for index, x in enumerate(symbols) if (parameter := _assumed(x))}
+        self._constrained = list(assumed)
+        self._validator = Validator("the function", list(assumed.values()), ())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Lambdified, (self._symbols, self._expr, self._digits, self._on_invalid)
@@ -97,7 +137,12 @@ class Lambdified:
 
     @cached_property
     def _doubles(self) -> DoubleEvaluator:
-        return DoubleEvaluator(self._symbols, self._expr)
+        # A literal 0.1 is the same double as an argument 0.1, and so is on the same side of a condition.
+        doubles = {x: sympy.Rational(x) for x in self._expr.atoms(sympy.Float) if x._prec == DOUBLE_BITS}
+        return DoubleEvaluator(self._symbols, in_compilable_terms(self._expr.xreplace(doubles)))
+
+    def _constrained_of(self, values: Sequence[Any]) -> list[Any]:
+        return [values[index] for index in self._constrained]
 
     def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
         values = bind("the function", self._names, args, kwargs)
@@ -111,17 +156,25 @@ class Lambdified:
 
     def _over_arrays(self, *values: Any) -> Any:
         arrays = [as_doubles(value, name) for name, value in zip(self._names, values, strict=True)]
-        return self._doubles.array(arrays, self._on_invalid)
+        shape = common_shape(arrays, self._names)
+        constrained = [np.broadcast_to(array, shape) for array in self._constrained_of(arrays)]
+        invalid = self._validator.outside(constrained, refuse=self._on_invalid == "raise")
+        return self._doubles.array(arrays, self._on_invalid, skip=invalid)
 
     def _exact_point(self, values: Sequence[Any]) -> dict[sympy.Symbol, sympy.Expr]:
-        return {symbol: to_exact(x, symbol.name) for symbol, x in zip(self._symbols, values, strict=True)}
+        numbers = list(map(to_exact, values, self._names))
+        self._validator.point(self._constrained_of(numbers))
+        return dict(zip(self._symbols, numbers, strict=True))
 
     def _at_point(self, *values: Any) -> Any:
         try:
             if self._digits is not None:
                 return value_to_digits(self._expr, self._exact_point(values), self._digits)
             if all(map(is_plain_number, values)):
-                return self._doubles.scalar(*map(float, values))
+                doubles = list(map(float, values))
+                if self._constrained:
+                    self._validator.check_doubles(self._constrained_of(doubles))
+                return self._doubles.scalar(*doubles)
             return value_as_double(self._expr, self._exact_point(values))
         except DomainError:
             if self._on_invalid == "raise":

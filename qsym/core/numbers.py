@@ -16,6 +16,7 @@ from qsym.core.errors import DomainError, InputError, LimitError, PrecisionError
 from qsym.core.text import expression_text
 from qsym.special.balls import bits_for, refine, to_mpf
 
+DOUBLE_BITS = 53
 MAX_DIGITS = 100_000
 MAX_NUMBER_LENGTH = 20_000
 MAX_EXPONENT = 100_000
@@ -30,7 +31,9 @@ def to_exact(value: Any, name: str = "value") -> sympy.Expr:
     A float means the decimal that it prints as; text may be a decimal, a fraction or ``inf``.
     """
     if isinstance(value, sympy.Float):
-        return _from_text(str(value), name)
+        # SymPy prints a double to 15 digits, which is too few to tell it from its neighbours.
+        is_double = value._prec == DOUBLE_BITS and 1e-307 < abs(float(value)) < math.inf
+        return _from_text(repr(float(value)) if is_double else str(value), name)
     if isinstance(value, sympy.Expr):
         if value is sympy.nan:
             raise _not_a_number(name)

@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from sympy import Eq, Piecewise, Sum, exp, factorial, gamma, uppergamma
+from sympy import Eq, Sum, exp, factorial, gamma, uppergamma
 
 from qsym.core.formula import Formula
 from qsym.formulas.erlang import a, k, load, m, mmsm_blocking, mu, s, service_rate, t, time, whole_servers
 from qsym.special.decay import GeometricSum
 from qsym.special.erlang import ErlangB
+from qsym.special.seams import Piecewise
 
 _PARAMETERS = mmsm_blocking.parameters
 _SOURCE = mmsm_blocking.source

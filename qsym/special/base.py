@@ -101,6 +101,21 @@ class SpecialFunction(sympy.Function):
     def _eval_rewrite_as_tractable(self, *args: sympy.Expr, **hints: Any) -> sympy.Expr:
         return self.func(*args).definition().rewrite("tractable", **hints)
 
+    def _interior_point(self, x: sympy.Symbol, cdir: int) -> sympy.Expr:
+        """The call at x = 0, if it is smooth there. SymPy would assume that it is."""
+        ends = [arg.limit(x, 0, "-" if cdir == -1 else "+") for arg in self.args]
+        moving = [end for arg, end in zip(self.args, ends, strict=True) if arg.has(x)]
+        if not all(end.is_real and not end.is_zero and not end.has(sympy.AccumBounds) for end in moving):
+            raise sympy.PoleError(f"{self} has no known series in {x}")
+        return self.func(*ends)
+
+    def _eval_as_leading_term(self, x: sympy.Symbol, logx: Any = None, cdir: int = 0) -> sympy.Expr:
+        return self._interior_point(x, cdir)
+
+    def _eval_nseries(self, x: sympy.Symbol, n: int, logx: Any, cdir: int = 0) -> sympy.Expr:
+        self._interior_point(x, cdir)
+        return taylor_series(self, x, n)
+
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         arguments = ", ".join(printer._print(arg) for arg in self.args)
         call = rf"{self.tex}\left({arguments}\right)"
@@ -119,6 +134,16 @@ class SpecialFunction(sympy.Function):
 
     def _mpmathcode(self, printer: Any) -> str:
         return self._code(printer, "mpmath")
+
+
+def taylor_series(function: sympy.Expr, x: sympy.Symbol, n: int) -> sympy.Expr:
+    count = max(int(n), 1)
+    series = sympy.Add(*(function.diff(x, k).subs(x, 0) * x**k / sympy.factorial(k) for k in range(count)))
+    if series.has(sympy.nan, sympy.zoo) or any(
+        term.is_infinite for term in sympy.Add.make_args(series.subs(x, 1))
+    ):
+        raise sympy.PoleError(f"{function} has no series in powers of {x}")
+    return series + sympy.Order(x**count, x)
 
 
 def _is_wide(ball: arb) -> bool:

@@ -7,6 +7,7 @@ import scipy
 import sympy
 from flint import arb
 
+from qsym.special import seams
 from qsym.special.base import Doubles, SpecialFunction
 
 MAX_EXACT_BITS = 10_000_000
@@ -59,7 +60,7 @@ class _Accumulation(SpecialFunction):
         variables = sympy.symbols("x length", cls=sympy.Dummy)
         slope = self.func(*variables).generic().diff(variables[argindex - 1])
         slope = slope.xreplace(dict(zip(variables, self.args, strict=True)))
-        return sympy.Piecewise(
+        return seams.Piecewise(
             (at_singular_point, sympy.Eq(self.args[0], self.singular_point)), (slope, True)
         )
 

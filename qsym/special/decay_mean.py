@@ -6,6 +6,7 @@ import numpy as np
 import sympy
 from flint import arb
 
+from qsym.special import seams
 from qsym.special.base import Doubles, SpecialFunction
 
 # 1/x - 1/(e^x - 1) = 1/2 + x·(a polynomial in x²), whose coefficients come from Bernoulli's numbers.
@@ -42,7 +43,7 @@ class DecayMean(SpecialFunction):
 
     def _by_cases(self, at_singularity: sympy.Expr, elsewhere: sympy.Expr) -> sympy.Expr:
         rate, length = self.args
-        return sympy.Piecewise((at_singularity, sympy.Eq(rate, 0) | sympy.Eq(length, 0)), (elsewhere, True))
+        return seams.Piecewise((at_singularity, sympy.Eq(rate, 0) | sympy.Eq(length, 0)), (elsewhere, True))
 
     def definition(self) -> sympy.Expr:
         return self._by_cases(self.args[1] / 2, self.generic())

@@ -100,6 +100,10 @@ class Engset(SpecialFunction):
     def _eval_is_nonnegative(self) -> bool | None:
         return True if self._has_real_value() else None
 
+    def _eval_rewrite_as_tractable(self, *args: sympy.Expr, **_: Any) -> sympy.Expr:
+        definition = self.func(*args).definition()
+        return definition.doit() if args[0].is_Integer else definition
+
     def _eval_rewrite_as_Sum(self, *args: sympy.Expr, **_: Any) -> sympy.Expr:
         return self.func(*args).definition()
 

@@ -23,6 +23,7 @@ _STIRLING_FROM = 30.0
 _TEMME_FROM = 2e4
 # Beyond this distance between s and a, s log(s/a) - (s - a) cancels too much to be taken literally.
 _LITERAL_DEVIANCE_WITHIN = 200.0
+_RECURSION_UP_TO = 20  # as fast as the closed form, and it gives B(1, 1) as exactly 0.5
 _POLYNOMIAL_UP_TO = 170  # 170! is the last factorial that is a double
 _POLYNOMIAL_FROM_POINTS = 1_000
 _TWO_PI = 2 * math.pi
@@ -82,6 +83,12 @@ def _overload(s: Any, a: Any, least_deviations: float) -> Any:
 def erlang_b_scalar(s: float, a: float) -> float:
     if not (0 < s < math.inf and 0 < a < math.inf):
         return 1.0 if s == 0 <= a < math.inf else 0.0 if a == 0 < s < math.inf else math.nan
+    if s <= _RECURSION_UP_TO and s == int(s):
+        blocking = 1.0
+        for k in range(1, int(s) + 1):
+            blocking *= a
+            blocking /= k + blocking
+        return blocking
     spare = s - a
     root = math.sqrt(s)
     if -spare > 4 * root + 10:
@@ -108,6 +115,10 @@ def erlang_b_array(s: Doubles, a: Doubles) -> Doubles:
     result[finite & (a == 0) & (s > 0)] = 0.0
     result[finite & (s == 0) & (a >= 0)] = 1.0
     inside = finite & (s > 0) & (a > 0)
+    few = inside & (s <= _RECURSION_UP_TO) & (s == np.floor(s))
+    if few.any():
+        result[few] = _by_recursion(s[few], a[few])
+        inside &= ~few
     deviations = (a - s) / (np.sqrt(s) + 2.5)
     overloaded = inside & (deviations > 4)
     deep = overloaded & (deviations > 12)  # the fraction is much shorter there
@@ -122,6 +133,14 @@ def erlang_b_array(s: Doubles, a: Doubles) -> Doubles:
     if large.any():
         result[large] = _many_servers(s[large], a[large])
     return result
+
+
+def _by_recursion(s: Doubles, a: Doubles) -> Doubles:
+    blocking = np.ones_like(a)
+    for k in range(1, int(s.max()) + 1):
+        overflow = a * blocking
+        np.divide(overflow, k + overflow, out=blocking, where=k <= s)
+    return blocking
 
 
 def _many_servers(s: Doubles, a: Doubles) -> Doubles:

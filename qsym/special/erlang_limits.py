@@ -8,6 +8,8 @@ from typing import Any
 
 import sympy
 
+from qsym.special.base import taylor_series
+
 
 class _PoissonExcess(sympy.Function):
     """P(N > s)/P(N = s) for a Poisson N of mean a, as a function of (1/s, a)."""
@@ -66,14 +68,11 @@ def series_of_erlang_b(function: sympy.Expr, x: sympy.Symbol, n: int, logx: Any,
     s_end, a_end = _ends(function, x, cdir)
     count = max(int(n), 1)
     if _is_ordinary(s_end, a_end):
-        taylor = (function.diff(x, k).subs(x, 0) * x**k / sympy.factorial(k) for k in range(count))
-        series = sympy.Add(*taylor)
-        if not series.has(sympy.nan, sympy.zoo, sympy.oo):
-            return series + sympy.Order(x**count, x)
-    elif not s.has(x) and a_end is sympy.oo:
+        return taylor_series(function, x, n)
+    if not s.has(x) and a_end is sympy.oo:
         inverse = sympy.Add(*(sympy.ff(s, k) / a**k for k in range(count)))
         return (1 / inverse)._eval_nseries(x, n, logx, cdir) + _order_of(a**-count, x, logx)
-    elif s.is_number and a_end.is_zero:
+    if s.is_number and a_end.is_zero:
         lower_gamma = sum(
             (-1) ** k * a ** (s + 1 + k) / (sympy.factorial(k) * (s + 1 + k)) for k in range(count)
         )

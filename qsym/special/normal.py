@@ -28,6 +28,8 @@ class _NormalFunction(SpecialFunction):
             raise sympy.PoleError(f"{self} has no leading power")  # SymPy then uses the tractable form
         return self.func(at_zero)
 
+    _eval_nseries = sympy.Function._eval_nseries  # these are smooth at 0 too
+
 
 def _half_square_exp(x: Any, sign: int, xp: Any) -> Any:
     """exp(±x²/2), with x split so that the large part of the square is exact."""

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 import sympy
 
-from qsym.special import patience_balls, patience_doubles
+from qsym.special import patience_balls, patience_doubles, seams
 from qsym.special.base import Doubles, SpecialFunction
 
 _LONGEST_CLOSED_FORM = 200
@@ -43,6 +43,10 @@ def _kummer(order: int, s: sympy.Expr, a: sympy.Expr, theta: sympy.Expr) -> symp
 
 class _PatienceFunction(SpecialFunction):
     nargs: ClassVar[int] = 3
+
+    @classmethod
+    def eval(cls, *args: sympy.Expr) -> sympy.Expr | None:
+        return sympy.nan if sympy.oo in args[:3] else None  # or SymPy would give it as a limit
 
     def without_abandonment(self) -> sympy.Expr:
         """The value at theta = 0."""
@@ -163,7 +167,7 @@ class DelayedWait(_PatienceFunction):
         if argindex != 2:
             return super().fdiff(argindex)
         s, a, theta = self.args
-        return sympy.Piecewise(
+        return seams.Piecewise(
             (self**2, sympy.Eq(theta, 0)),
             (s * self**2 / (s + 2 * theta), sympy.Eq(a, 0)),
             ((1 - (s * EmptyQueueShare(*self.args) + theta) * self) / (a * theta), True),

@@ -13,6 +13,7 @@ from flint import acb, arb, ctx, fmpq
 
 MAX_SERIES_TERMS = 1 << 20
 _TAIL_MARGIN = 1_000
+_BITS_BEYOND = 1_100
 
 Function = Callable[[Any], Any]
 
@@ -47,7 +48,13 @@ def _cut_off(integrand: Function, end: Any, other: Any) -> tuple[Any, arb]:
     else:
         reach = (1 + (_size(other) if other.is_finite() else 0)) * (1 if end > 0 else -1)
         origin, step, inwards = arb(0), (reach * arb(2) ** ctx.prec).mid(), (1, 1 / 3, 1 / 256)
-    left_out = max(_size(integrand(origin + step * factor) * step * factor) for factor in inwards)
+
+    def share(factor: Any) -> arb:
+        return _size(integrand(origin + step * factor) * step * factor)
+
+    # A parameter such as 1e-80 can put part of the integral far beyond the cut.
+    beyond = (share(arb(inwards[-1]) ** -power) for power in range(2, _BITS_BEYOND // 8, 2))
+    left_out = max(*map(share, inwards), *(size for size in beyond if size.is_finite()))
     return origin + step, _TAIL_MARGIN * left_out
 
 
@@ -70,7 +77,7 @@ def integrate(integrand: Function, low: Any, high: Any) -> Any:
 
     # Rounding alone would keep the error above a tolerance of one last place.
     tolerance = arb(2) ** (12 - ctx.prec)
-    total = acb.integral(
+    total = _quadrature(
         callback,
         start,
         stop,
@@ -81,6 +88,29 @@ def integrate(integrand: Function, low: Any, high: Any) -> Any:
         use_heap=True,
     ) + arb(0, head + tail)
     return total if off_the_line or acb in (type(low), type(high)) else total.real
+
+
+def _quadrature(callback: Callable[[acb, bool], acb], start: Any, stop: Any, **options: Any) -> acb:
+    """Arb's quadrature, which cannot itself pass on an error or a Ctrl-C from the integrand."""
+    errors: list[BaseException] = []
+
+    def guarded(x: acb, analytic: bool) -> acb:
+        try:
+            return acb(0) if errors else callback(x, analytic)
+        except BaseException as error:
+            errors.append(error)
+            return acb(0)
+
+    try:
+        total = acb.integral(guarded, start, stop, **options)
+    except SystemError as wrapper:
+        errors.append(wrapper)
+    if not errors:
+        return total
+    cause = errors[0]
+    while isinstance(cause, SystemError) and cause.__cause__:  # a signal came just outside the guard
+        cause = cause.__cause__
+    raise cause from None
 
 
 def _rough_size(integrand: Function, start: Any, stop: Any) -> arb:
