@@ -4,6 +4,7 @@ import itertools
 import math
 import warnings
 from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -28,7 +29,8 @@ from qsym.cli.output import (
     progress,
     report,
 )
-from qsym.core.errors import DomainError, InputError
+from qsym.cli.time_limit import time_limit
+from qsym.core.errors import DomainError, InputError, LimitError, PrecisionError
 
 if TYPE_CHECKING:
     from qsym.cli.expression import Target
@@ -42,6 +44,8 @@ qsym eval mms_mean_wait mu=1/180 --csv intervals.csv -o waits.csv
 """
 # Doubles over arrays are right to about 1e-12, so a table shows no more digits than that.
 _TABLE_DIGITS = 12
+_ROWS_A_TIMEOUT = 10_000
+_LEAST_TIME_TO_READ = 20.0  # reading also imports, which must not be cut short
 
 
 class _Request:
@@ -55,8 +59,9 @@ class _Request:
         keep_going: bool,
         as_json: bool,
         as_latex: bool,
+        timeout: float,
     ) -> None:
-        self.target, self.exact, self.digits = target, exact, digits
+        self.target, self.exact, self.digits, self.timeout = target, exact, digits, timeout
         self.keep_going, self.as_json, self.as_latex = keep_going, as_json, as_latex
         self.in_doubles = not exact and digits is None
 
@@ -64,29 +69,43 @@ class _Request:
         formula = self.target.formula
         return {"expression": self.target.text} | ({"kind": formula.kind.value} if formula else {})
 
-    def column(self, inputs: Mapping[str, Any], count: int) -> Any:
-        """``count`` values. An input is one number or a sequence; a DomainError has the row as its index."""
+    def value(self, point: Mapping[str, Any], digits: int | None = None) -> Any:
+        with time_limit(self.timeout):
+            return self.target.value(point, exact=self.exact, digits=digits or self.digits)
+
+    def column(self, inputs: Mapping[str, Any], count: int, doubles: Mapping[str, Any]) -> Any:
+        """``count`` values. An input is one number or a sequence; a DomainError has the row as its index.
+
+        ``doubles`` has the inputs as doubles. The rows that those do not settle are read exactly.
+        """
         import numpy as np
 
-        varying = {name for name, values in inputs.items() if isinstance(values, list | np.ndarray)}
+        results: Any = [None] * count
+        rows: Any = range(count)
         if self.in_doubles:
-            arrays = {name: np.asarray(values, dtype=float) for name, values in inputs.items()}
-            return np.broadcast_to(
-                self.target.over_arrays(arrays, "nan" if self.keep_going else "raise"), count
-            )
-        results = []
-        with progress("Evaluating") as update:
-            for row in range(count):
+            with time_limit(self.timeout * (1 + count / _ROWS_A_TIMEOUT)):
+                results, outside = self.target.in_doubles(doubles, count)
+            rows = np.flatnonzero(np.isnan(results) & ~(outside & self.keep_going)).tolist()
+        varying = {name for name, values in inputs.items() if isinstance(values, list | np.ndarray)}
+        with progress("Evaluating") if rows else nullcontext() as update:
+            for done, row in enumerate(rows, 1):
                 point = {name: values[row] if name in varying else values for name, values in inputs.items()}
                 try:
-                    results.append(self.target.value(point, exact=self.exact, digits=self.digits))
+                    results[row] = self.value(point)
                 except DomainError as error:
                     if not self.keep_going:
                         error.index = (row,)
                         raise
-                    results.append(None)
-                update(row + 1, count)
+                if update:
+                    update(done, len(rows))
         return results
+
+
+def _as_double(number: Any) -> float:
+    """The nearest double; NaN if rounding made that whole or infinite, as it would pass for exact."""
+    double = float(number)
+    misleads = (math.isinf(double) and number.is_finite) or (double.is_integer() and not number.is_Integer)
+    return math.nan if misleads else double
 
 
 def command(
@@ -107,6 +126,9 @@ def command(
     keep_going: Annotated[
         bool, typer.Option("--keep-going", help="In a range or file, leave a row outside the domain empty.")
     ] = False,
+    timeout: Annotated[
+        float, typer.Option("--timeout", metavar="SECONDS", help="The limit on computing each value.")
+    ] = 20,
     encoding: EncodingOption = None,
     separator: SeparatorOption = None,
     decimal: DecimalOption = None,
@@ -123,8 +145,12 @@ def command(
     at_most_one(json=as_json, latex=as_latex, output=output)
     if digits is not None:
         check_digits(digits)
+    if not timeout > 0:
+        raise InputError(f"--timeout must be a positive number of seconds, not {timeout:g}.")
     assignments = read_assignments(values)
-    request = _Request(Target(expression, list(assignments)), exact, digits, keep_going, as_json, as_latex)
+    with time_limit(max(timeout, _LEAST_TIME_TO_READ)):
+        target = Target(expression, list(assignments))
+    request = _Request(target, exact, digits, keep_going, as_json, as_latex, timeout)
     several = any(map(is_several, assignments.values()))
     if csv is not None:
         if several:
@@ -150,9 +176,9 @@ def _at_point(request: _Request, assignments: Mapping[str, str]) -> None:
 
     request.target.in_order(assignments)
     point = {name: read_number(text, name) for name, text in assignments.items()}
-    value = request.target.value(point, exact=request.exact, digits=request.digits)
+    value = request.value(point)
     if request.in_doubles:
-        _warn_if_out_of_range(request.target, point, value)
+        _warn_if_out_of_range(request, point, value)
     if request.as_json:
         print_json(request.heading() | {"inputs": assignments, "value": value}, request.digits)
     elif request.as_latex:
@@ -163,17 +189,16 @@ def _at_point(request: _Request, assignments: Mapping[str, str]) -> None:
         print(number_text(value, request.digits))
 
 
-def _warn_if_out_of_range(target: "Target", point: Mapping[str, Any], value: float) -> None:
+def _warn_if_out_of_range(request: _Request, point: Mapping[str, Any], value: float) -> None:
     import sys
 
-    from qsym.core.errors import PrecisionError
     from qsym.core.numbers import number_text
 
     if sys.float_info.min <= abs(value) < math.inf:
         return
     try:
-        precise = target.value(point, digits=6)
-    except PrecisionError:
+        precise = request.value(point, digits=6)
+    except (LimitError, PrecisionError):
         return
     if precise != value:
         message = (
@@ -198,7 +223,9 @@ def _over_ranges(request: _Request, assignments: Mapping[str, str], output: obje
 
     count = math.prod(len(axis) for axis in axes.values())
     try:
-        results = request.column(spread(float if request.in_doubles else lambda number: number), count)
+        results = request.column(
+            spread(lambda number: number), count, spread(_as_double) if request.in_doubles else {}
+        )
     except DomainError as error:
         raise DomainError(f"{error.reason} With --keep-going such rows are left empty.") from None
     values = [None if value is None or value != value else value for value in list(results)]
@@ -245,9 +272,10 @@ def _over_file(
         raise InputError("every parameter has a value on the command line, so --csv has nothing to supply.")
     sheet = read_sheet(path, [Column(name, _other_headings(target, name)) for name in from_file], options)
     inputs = {name: read_number(text, name) for name, text in assignments.items()}
-    inputs |= {name: sheet.numbers(name) if request.in_doubles else sheet.exact(name) for name in from_file}
+    columns = {name: sheet.numbers(name) if request.in_doubles else sheet.exact(name) for name in from_file}
+    doubles = {name: _as_double(number) for name, number in inputs.items()} | columns
     try:
-        values = request.column(inputs, len(sheet))
+        values = request.column(inputs | columns, len(sheet), doubles)
     except DomainError as error:
         place = sheet.place(error.index[0], error.parameter) if error.index else sheet.name
         raise DomainError(f"{place}: {error.reason} With --keep-going such rows are left empty.") from None

@@ -3,20 +3,22 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from typing import Any
 
+import numpy as np
 import sympy
 from sympy.printing.latex import greek_letters_set
 
 from qsym.core.arguments import bind
 from qsym.core.digits import value_as_double, value_to_digits
 from qsym.core.errors import InputError, LimitError, ParameterError, UnknownNameError
-from qsym.core.evaluator import OnInvalid
+from qsym.core.evaluator import BLOCK
 from qsym.core.exact import exact_value
 from qsym.core.formula import Formula
-from qsym.core.lambdify import lambdify
 from qsym.core.numbers import to_exact
 from qsym.formulas.catalog import catalog
+from qsym.special.base import Doubles
 
 MAX_ROWS = 1_000_000
 
@@ -24,7 +26,8 @@ MAX_ROWS = 1_000_000
 class Target:
     """What a command was pointed at: a catalogue formula by its bare name, or any expression.
 
-    ``expr`` keeps formula calls unexpanded, so that each still checks its own domain.
+    ``expr`` keeps formula calls unexpanded, so that each still checks its own domain. ``checked_expr`` also
+    keeps what SymPy cancelled, and is the one to evaluate.
     """
 
     def __init__(self, text: str, given: Sequence[str] = ()) -> None:
@@ -32,11 +35,13 @@ class Target:
         self.formula = _bare_formula(self.text, given)
         if self.formula:
             self.expr, self.symbols = self.formula.call(*self.formula.symbols), self.formula.symbols
+            self.checked_expr = self.expr
         else:
+            from qsym.cli.cancelled import parse_as_written
             from qsym.proof.parser import parse_calls
 
-            self.expr = parse_calls(text)
-            self.symbols = tuple(sorted(self.expr.free_symbols, key=str))
+            self.expr, self.checked_expr = parse_calls(text), parse_as_written(text)
+            self.symbols = tuple(sorted(self.checked_expr.free_symbols, key=str))
         self.names = [symbol.name for symbol in self.symbols]
 
     def in_order(self, values: Mapping[str, Any]) -> Sequence[Any]:
@@ -51,17 +56,31 @@ class Target:
         if self.formula:
             expr, point = self.formula.expr, self.formula._exact_point(ordered)
         else:
-            expr, point = self.expr, dict(zip(self.symbols, map(to_exact, ordered, self.names), strict=True))
+            expr = self.checked_expr
+            point = dict(zip(self.symbols, map(to_exact, ordered, self.names), strict=True))
         if exact:
             return exact_value(expr, point)
         return value_as_double(expr, point) if digits is None else value_to_digits(expr, point, digits)
 
-    def over_arrays(self, values: Mapping[str, Any], on_invalid: OnInvalid = "raise") -> Any:
-        """The values in doubles, over arrays that broadcast."""
-        ordered = self.in_order(values)
-        if self.formula:
-            return self.formula(*ordered, on_invalid=on_invalid)
-        return lambdify(self.symbols, self.expr, on_invalid=on_invalid)(*ordered)
+    def in_doubles(self, values: Mapping[str, Any], count: int) -> tuple[Doubles, Any]:
+        """``count`` values from inputs rounded to doubles, and the rows outside a formula's domain.
+
+        A value is NaN wherever rounding, of the inputs too, may have cost digits.
+        """
+        from qsym.core.doubles import compile_array
+
+        arrays = [np.asarray(column, dtype=float) for column in self.in_order(values)]
+        expr = self.formula.expr if self.formula else self.checked_expr
+        function = compile_array(self.symbols, expr, rounded=True)
+        results = np.empty(count)
+        for start in range(0, count, BLOCK):
+            results[start : start + BLOCK] = function(
+                *(x[start : start + BLOCK] if x.ndim else x for x in arrays)
+            )
+        unread = np.broadcast_to(reduce(np.logical_or, map(np.isnan, arrays), False), count)
+        outside = self.formula._validator.outside(arrays, refuse=False) if self.formula else False
+        results[unread | outside] = np.nan
+        return results, outside & ~unread
 
 
 def _bare_formula(text: str, given: Sequence[str]) -> Formula | None:
@@ -104,9 +123,9 @@ def read_number(text: str, name: str) -> sympy.Expr:
     except InputError as refusal:
         if type(refusal) is not InputError or not re.search(r"[-+*^(]|pi", text):
             raise
-        from qsym.proof.parser import parse_calls
+        from qsym.cli.cancelled import parse_as_written
 
-        constant = parse_calls(text)
+        constant = parse_as_written(text)
         if not isinstance(constant, sympy.Expr) or constant.free_symbols:
             raise refusal from None
         return exact_value(constant, {})

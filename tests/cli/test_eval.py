@@ -21,6 +21,9 @@ from qsym.cli.app import COMMANDS
         ("lambda*N lambda=2 N=3", "6.0"),
         ("sum(1/k^2,k,1,oo) --exact", "pi^2/6"),
         ("limit(sin(x)/x,x,0)", "1.0"),
+        ("limit(x^2/x,x,0)", "0.0"),
+        ("x-x x=1", "0.0"),
+        ("piecewise(x/x,x>0,2) x=0", "2.0"),
     ],
 )
 def test_values(cli, arguments, printed):
@@ -58,6 +61,16 @@ def test_underflow_is_pointed_out(cli):
         ("erlang_b s=1:1e9 a=1", "limited"),
         ("erlang_b s=1 a=1 --exact --digits 5", "together"),
         ("1/x x=0", "divides by zero"),
+        ("x/x x=0", "divides by zero"),
+        ("x/x x=1,0", "divides by zero"),
+        ("sum(k/k,k,0,3)", "divides by zero"),
+        ("0*erlang_c(5,1000)", "unstable"),
+        ("exp(log(x)) x=-1 --exact", "not real"),
+        ("sqrt(x)^2 x=-1", "negative number"),
+        ("erlang_b(s,1) s=inf", "s = inf,"),
+        ("diff(erlang_c(s,a),a,20) s=4 a=3 --timeout 0.1", "within 0.1 seconds"),
+        ("integral(integral(exp(-t-u),t,0,oo),u,0,oo) --timeout 0.1", "within 0.1 seconds"),
+        ("1 --timeout 0", "positive"),
         ("x^x x=1e9 --exact", "too long"),
         ("x<1 x=0", "qsym verify"),
         ("1+*2", "column 3"),
@@ -76,6 +89,26 @@ def test_ranges_include_both_ends_and_cross(cli):
         {"s": 1, "a": 1, "value": None},
         {"s": 2, "a": 1, "value": pytest.approx(1 / 3)},
     ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "right"),
+    [
+        ("x-0.1 x=0.1,1", 0),
+        ("floor(100*x) x=0.29,1", 29),
+        ("3*x-1 x=1/3,1", 0),
+        ("x/y x=1e-400,1 y=1e-400", 1),
+        ("mms_mean_wait s=1 a=0.999999999,0.5 mu=1", 999_999_999),
+    ],
+)
+def test_a_range_is_read_as_exactly_as_one_value(cli, arguments, right):
+    value = cli("eval", *arguments.split(), "--json").json["rows"][0]["value"]
+    assert value == pytest.approx(right, rel=1e-12, abs=0)
+
+
+def test_a_file_is_read_as_exactly_as_one_value(cli):
+    rows = cli("eval", "floor(100*x)", "--csv", "-", "--json", stdin=b"x\n0.29\n").json["rows"]
+    assert rows == [{"x": 0.29, "value": 29}]
 
 
 def test_a_file_keeps_its_other_columns(cli):
