@@ -226,6 +226,7 @@ def test_only_narrow_chains_are_solved_unasked():
 def test_a_loss_system_with_peaked_traffic():
     exact, hayward = (qsym.staff(120, arrival="h2:4", max_blocking=0.01, method=m) for m in ("exact", "auto"))
     assert (exact.servers, hayward.servers) == (152, 153)
+    assert qsym.staff(120, arrival="h2:4", max_blocking=0.01, method="diffusion").servers == 153
     assert hayward.blocking == pytest.approx(qsym.erlang_b(153 / 2.5, 120 / 2.5), rel=1e-12)
 
 

@@ -43,7 +43,8 @@ def choose_for_laws(problem: Problem, arrival: Any, service: Any, method: str) -
 
     size = problem.given.get("servers", problem.load)
     is_exact = _is_solved_exactly(laws, size, room) if method == "auto" else method == "exact"
-    approximation = np.where(has_no_room & (method == "auto"), _LOSS, _APPROXIMATE)
+    # Hayward's formula has the diffusion's limit for many servers, and is far nearer for few.
+    approximation = np.where(has_no_room, _LOSS, _APPROXIMATE)
     places = np.where(is_erlang_b, _ERLANG_B, np.where(is_exact, _EXACT, approximation))
     if method == "auto" and (count := np.count_nonzero((places == _EXACT) & (size > 0))) > _MOST_EXACT_ROWS:
         raise LimitError(
