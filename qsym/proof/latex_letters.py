@@ -1,8 +1,10 @@
 """Letters in LaTeX: the name of a decorated letter, and whether a bracket after it is a call or a factor."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 from qsym.core.errors import ParseError
 from qsym.core.latex_letters import FUNCTION_LETTERS
@@ -10,7 +12,7 @@ from qsym.core.latex_text import GREEK
 from qsym.proof.latex_tokens import BRACKETS, Cursor, Space, Token
 from qsym.proof.syntax import Node
 
-ACCENTS = (r"\bar", r"\hat", r"\tilde")
+ACCENTS = (r"\bar", r"\hat", r"\tilde", r"\check")
 #: The functions that need no definition, by letter and number of arguments.
 STANDARD_FUNCTIONS = {
     ("B", 2): "erlang_b",
@@ -36,22 +38,16 @@ _SUBSCRIPT_SIGNS = {
     r"\max": "max",
     r"\lim": "lim",
 }
-_COMMANDS = {
-    *GREEK.values(),
-    "exp",
-    "log",
-    "ln",
-    "sin",
-    "cos",
-    "tan",
-    "min",
-    "max",
-    "sum",
-    "lim",
-    "abs",
-    "erf",
+_COMMANDS = re.compile("|".join([*GREEK.values(), "exp|log|ln|sin|cos|tan|min|max|sum|lim|abs|erf|sqrt"]))
+_WORD = re.compile(r"[A-Za-z]{4,}|[A-Z]{3}|oo|inf|Var|Cov|Pr")
+#: Names that are functions more often than not: orders, Erlang's letters, relatives of Phi, and transforms.
+_LIKELY_FUNCTION = re.compile(r"[OoBC]|(?:Phi|phi|varphi|Gamma|h|H)_.*|[A-Z]_(?:star|tilde|hat)")
+_NO_EXPECTATIONS = r"Expectations and probabilities are not read. Write \cdot to multiply."
+_LOADS, _SERVERS = ("a", "A", "rho"), ("s", "c", "n", "m", "N", "M")
+_OTHER_MEANINGS = {
+    **dict.fromkeys(("C n k", "C n r"), "a binomial coefficient"),
+    **dict.fromkeys(("B a b", "B p q", "B alpha beta"), "the beta function"),
 }
-_LONGEST_RUN = 4
 
 
 @dataclass(frozen=True)
@@ -116,14 +112,16 @@ def _refuse_word(cursor: Cursor, start: int) -> None:
         ):
             break
         word += token.text
-    if word in _COMMANDS or word == "sqrt":
+    if _COMMANDS.fullmatch(word):
         advice = rf"\operatorname{{{word}}}" if word in ("abs", "erf") else f"\\{word}"
         raise cursor.error(
             f"Write {advice}, or put spaces between the letters to multiply.", cursor.tokens[start]
         )
     if word in ("and", "or", "not", "for", "if"):
         raise cursor.error(rf"Write \text{{ {word} }}.", cursor.tokens[start])
-    if len(word) >= _LONGEST_RUN or word in ("oo", "inf", "Var", "Pr"):
+    if re.match("E[A-Z]", word) and len(word) == 2:
+        raise cursor.error(_NO_EXPECTATIONS, cursor.tokens[start])
+    if _WORD.fullmatch(word):
         message = (
             rf"Is {word!r} a name or a product? Write \mathit{{{word}}}, or put spaces between the letters."
         )
@@ -143,11 +141,10 @@ def _put_subscript_first(cursor: Cursor) -> None:
 def _superscript_mark(cursor: Cursor) -> str:
     if not cursor.sees("^"):
         return ""
-    end = cursor.after_argument(cursor.index + 1)
-    inner = [token.text for token in cursor.tokens[cursor.index + 1 : end] if token.text not in "{}"]
+    inner = cursor.script(cursor.index + 1)
     if inner not in (["*"], [r"\prime"]):
         return ""
-    cursor.index = end
+    cursor.index = cursor.after_argument(cursor.index + 1)
     return "star" if inner == ["*"] else "prime"
 
 
@@ -177,8 +174,9 @@ class Bracket:
     arity: int
     is_sum: bool
     is_raised: bool  # several tokens, and then a power or factorial
-    is_spaced: bool
+    space: Space
     letters: frozenset[str]
+    start: int
 
     @classmethod
     def at(cls, cursor: Cursor, opening: int) -> "Bracket | None":
@@ -189,8 +187,9 @@ class Bracket:
             1 + sum(cursor.sees(",", ";", index=index) for index in inside),
             any(cursor.sees("+", "-", index=index) for index in inside[1:]),
             len(inside) > 1 and cursor.sees("^", "!", index=end + 1),
-            cursor.at(opening).space >= Space.THIN,
+            cursor.at(opening).space,
             frozenset(token.text for token in cursor.tokens[opening:end] if token.kind == "letter"),
+            opening,
         )
 
 
@@ -200,39 +199,76 @@ def is_call(cursor: Cursor, letter: Letter, bracket: Bracket, is_defined: bool) 
     if bracket.arity > 1 or (name, 1) in STANDARD_FUNCTIONS:
         return True
     is_expectation = name in ("E", "P")
-    if bracket.is_spaced and not is_expectation:
+    if bracket.space >= Space.THIN and not is_expectation:
         return False
     if is_defined or not (bracket.is_sum or bracket.is_raised):
         return True
     if name in ("alpha", "M"):  # the delay function and Mills' ratio, which are functions of beta
         is_doubtful = "beta" in bracket.letters
     else:
-        is_doubtful = name in {tex.lstrip("\\") for tex in FUNCTION_LETTERS} or name[:2] in (
-            "f_",
-            "g_",
-            "F_",
-            "G_",
-        )
-    if is_doubtful and not _stands_alone(cursor, name):
+        is_doubtful = bool({name, f"\\{name}"} & FUNCTION_LETTERS or re.match("[fgFG]_", name))
+    is_doubtful = is_doubtful or (not bracket.space and _looks_like_call(cursor, letter, bracket))
+    if is_doubtful and name not in _uses(cursor.text).bare:
         raise unknown_function(cursor, letter, 1)
     return False
 
 
-def _stands_alone(cursor: Cursor, name: str) -> bool:
-    """Whether the text also has this letter as a variable: with no bracket after it, and in no subscript."""
-    index = 0
-    while (token := cursor.at(index)).kind != "end":
-        is_bare = not cursor.sees(*BRACKETS, "_", "^", "'", index=index + 1)
-        if token.kind == "letter" and token.text == name and is_bare:
-            return True
-        index = cursor.after_argument(index + 1) if cursor.sees("_", index=index) else index + 1
-    return False
+def _looks_like_call(cursor: Cursor, letter: Letter, bracket: Bracket) -> bool:
+    """``B^*(s + 1)``, ``P_n(t + h)``, ``\\pi(k + 1)``, or ``p(k + 1)`` in a text with ``p(k - 1)``."""
+    if _LIKELY_FUNCTION.fullmatch(letter.name):
+        return True
+    first, sign = cursor.at(bracket.start + 1), cursor.at(bracket.start + 2)
+    if first.kind != "letter" or len(first.text) > 1 or sign.text not in ("+", "-"):
+        return False
+    if first.text == "t" and re.fullmatch("[A-Z](?:_.*)?", letter.name):
+        return True
+    if letter.name == "pi":
+        return cursor.at(max(bracket.start - 2, 0)).kind != "number"
+    return letter.name != "mu" and len(_uses(cursor.text).shifts.get((letter.name, first.text), ())) > 1
+
+
+def refuse_other_meaning(cursor: Cursor, letter: Letter, arguments: tuple[Node, ...]) -> None:
+    """B and C are Erlang's functions of servers and load, unless their arguments suggest otherwise."""
+    names = [argument.value if argument.head == "name" else "" for argument in arguments]
+    if letter.name not in ("B", "C") or len(names) != 2:
+        return
+    other = _OTHER_MEANINGS.get(" ".join([letter.name, *names]))
+    if names[0] in _LOADS and names[1] in _SERVERS:
+        other = "Erlang's function with the load first"
+    if other:
+        name = rf"\operatorname{{erlang\_{letter.name.lower()}}}"
+        raise cursor.error(f"Is this {other}? Erlang's function of servers and load is {name}.", letter)
+
+
+class _Uses(NamedTuple):
+    #: The names that occur as variables: with no bracket after them, and in no subscript.
+    bare: set[str]
+    #: For a name and the first token in a bracket after it, how such brackets go on: p, k has + 1 and - 1.
+    shifts: dict[tuple[str, str], set[tuple[str, str]]]
+
+
+@lru_cache(maxsize=4)
+def _uses(text: str) -> _Uses:
+    cursor, uses = Cursor(text), _Uses(set(), {})
+    while cursor.next.kind != "end":
+        start = cursor.index
+        if starts_letter(cursor.next):
+            with suppress(ParseError):  # the reader reports it, when it gets there
+                name = read_letter(cursor).name
+                after = cursor.after_argument(cursor.index + 1) if cursor.sees("^") else cursor.index
+                if cursor.sees(*BRACKETS, index=after):
+                    first, sign, step = (cursor.at(after + ahead).text for ahead in (1, 2, 3))
+                    uses.shifts.setdefault((name, first), set()).add((sign, step))
+                else:
+                    uses.bare.add(name)
+        cursor.index = max(cursor.index, start + 1)
+    return uses
 
 
 def unknown_function(cursor: Cursor, letter: Letter, arity: int) -> ParseError:
     name = letter.name[:40]
     if name in ("E", "P") and arity == 1:
-        return cursor.error(r"Expectations and probabilities are not read. Write \cdot to multiply.", letter)
+        return cursor.error(_NO_EXPECTATIONS, letter)
     define = rf"define it after the formula: \text{{ where }} {name}({', '.join('xyzuvw'[:arity])}) = ..."
     if arity == 1:
         return cursor.error(

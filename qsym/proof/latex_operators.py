@@ -1,13 +1,9 @@
 """The constructs of LaTeX that have a grammar of their own: sums, integrals, limits, derivatives, cases."""
 
 from collections.abc import Callable
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
-import sympy
-
-from qsym.core.formula import Formula
-from qsym.core.parameter import Parameter
+from qsym.proof.builder import is_condition
 from qsym.proof.latex_letters import read_letter, starts_letter
 from qsym.proof.latex_sets import condition_list
 from qsym.proof.latex_tokens import BRACKETS, Space, Token
@@ -17,7 +13,13 @@ from qsym.proof.syntax import Node
 if TYPE_CHECKING:
     from qsym.proof.latex_reader import Reader
 
-_NAMED = (r"\exp", r"\log", r"\ln", r"\sin", r"\cos", r"\tan", r"\arctan")
+#: The quotients among the named functions, which the text syntax lacks.
+_RATIOS = {"tan": ("sin", "cos"), "cot": ("cos", "sin"), "tanh": ("sinh", "cosh"), "coth": ("cosh", "sinh")}
+NAMED = {
+    **{f"\\{name}": name for name in ("exp", "log", "sin", "cos", "sinh", "cosh", *_RATIOS)},
+    r"\ln": "log",
+    r"\arctan": "atan",
+}
 
 
 def _variable(reader: "Reader") -> Node:
@@ -57,17 +59,41 @@ def _over_range(reader: "Reader", sign: Token) -> Node:
     is_divisor = reader.index > 1 and reader.sees("/", index=reader.index - 2)
     example = f"{sign.text}_{{k=0}}^{{n}}"
 
-    def start() -> tuple[Node, Node]:
-        reader.expect("{", f"and the first value, as in {example}")
-        index = _variable(reader)
-        reader.expect("=", f"and the first value, as in {example}")
-        low = reader.sum()
-        reader.expect("}", "after the first value")
-        return index, low
-
-    (index, low), high = _scripts(reader, start, example)
+    if reader.sees("_") and not {"<", ">", r"\le", r"\ge"}.isdisjoint(reader.script(reader.index + 1)):
+        index, low, high = _range_below(reader, example)
+    else:
+        (index, low), high = _scripts(reader, lambda: _first_value(reader, example), example)
     body = _body(reader, index, is_divisor or sign.text == r"\prod")
     return call("sum" if sign.text == r"\sum" else "product", sign, body, index, low, high)
+
+
+def _first_value(reader: "Reader", example: str) -> tuple[Node, Node]:
+    reader.expect("{", f"and the first value, as in {example}")
+    index = _variable(reader)
+    reader.expect("=", f"and the first value, as in {example}")
+    low = reader.sum()
+    reader.expect("}", "after the first value")
+    return index, low
+
+
+def _range_below(reader: "Reader", example: str) -> tuple[Node, Node, Node]:
+    """The index and its first and last values in ``_{k \\ge 1}`` or ``_{0 \\le k < s}``."""
+    reader.advance()
+    bounds = reader.argument()
+    signs = bounds.value if bounds.head == "relation" and not reader.sees("^") else ()
+
+    def inside(end: Node, sign: str, step: Node) -> Node:
+        return end if "=" in sign else joined("add", [end, step])
+
+    one, infinity = number(1, bounds), Node("name", (), "oo", bounds.position)
+    # In n > m the index could be either letter.
+    if signs in ((">",), (">=",)) and bounds.args[0].head == "name" and bounds.args[1].head != "name":
+        return bounds.args[0], inside(bounds.args[1], signs[0], one), infinity
+    if len(signs) == 2 and set(signs) <= {"<", "<="} and bounds.args[1].head == "name":
+        low, index, high = bounds.args
+        if signs[0] == "<=" or low.head != "name":  # i < j < n may run over both
+            return index, inside(low, signs[0], one), inside(high, signs[1], _negated(one))
+    raise reader.error(f"Give the index and both limits, as in {example}.", bounds)
 
 
 def is_differential(reader: "Reader", index: int) -> bool:
@@ -95,18 +121,22 @@ def _integral(reader: "Reader", sign: Token) -> Node:
 
 
 def _differential_on_top(reader: "Reader") -> tuple[Node, Node] | None:
-    """The integrand and variable in ``\\frac{dx}{1 + x}``."""
-    start = reader.index
+    """The integrand and variable in ``\\frac{dx}{1 + x}`` or ``\\frac{x \\, dx}{1 + x}``."""
+    sign, start = reader.next, reader.index + 2
     if not (
-        reader.sees("{", index=start + 1)
-        and is_differential(reader, start + 2)
-        and reader.sees("}", index=start + 4)
+        reader.sees("{", index=start - 1) and is_differential(reader, reader.after_argument(start - 1) - 3)
     ):
         return None
-    reader.index += 3
-    variable = _variable(reader)
+    reader.index = start
+    reader.integrals += 1
+    factors = [] if is_differential(reader, start) else reader.factors()
+    reader.integrals -= 1
+    if not is_differential(reader, reader.index):
+        raise reader.error("Put the differential after the fraction.")
     reader.advance()
-    integrand = Node("inv", (reader.argument(),), position=reader.at(start).position)
+    variable = _variable(reader)
+    reader.expect("}", "after the differential")
+    integrand = joined("mul", [*factors, Node("inv", (reader.argument(),), position=sign.position)])
     if reader.is_juxtaposed():
         raise reader.error("Is this inside the integral or after it? Put the differential last.")
     return integrand, variable
@@ -116,26 +146,26 @@ def _limit(reader: "Reader", sign: Token) -> Node:
     purpose = r"as in \lim_{x \to 0}"
     reader.expect("_", purpose)
     reader.expect("{", purpose)
+    variable, point = approach(reader, max(reader.outermost(reader.index - 1)))
+    reader.expect("}", "after the point")
+    return call("limit", sign, _body(reader, variable, scope_matters=False), variable, point)
+
+
+def approach(reader: "Reader", end: int) -> tuple[Node, Node]:
+    """The variable and the point in ``x \\to 0^+``, which stops before the place ``end``."""
     variable = _variable(reader)
     arrow = reader.take(r"\downarrow", r"\searrow", r"\uparrow", r"\nearrow") or reader.expect(
-        r"\to", purpose
+        r"\to", "and the point that is approached"
     )
     side = {r"\to": "", r"\downarrow": "+", r"\searrow": "+"}.get(arrow.text, "-")
     # A sign at the end gives the side. It is taken out first, or 0^+ would be read as a positive part.
-    end = max(reader.outermost(reader.index - 1))
     for form in (["^", "{", "+", "}"], ["^", "{", "-", "}"], ["^", "+"], ["^", "-"], ["+"], ["-"]):
-        if (
-            not side
-            and [token.text for token in reader.tokens[end - len(form) : end]] == form
-            and end - len(form) > reader.index
-        ):
+        start = end - len(form)
+        if not side and start > reader.index and [token.text for token in reader.tokens[start:end]] == form:
             side = "+" if "+" in form else "-"
-            del reader.tokens[end - len(form) : end]
+            del reader.tokens[start:end]
     point = reader.sum()
-    reader.expect("}", "after the point")
-    if side:
-        point = Node("side", (point,), side, point.position)
-    return call("limit", sign, _body(reader, variable, scope_matters=False), variable, point)
+    return variable, Node("side", (point,), side, point.position) if side else point
 
 
 def derivative(reader: "Reader", sign: Token) -> Node | None:
@@ -220,18 +250,6 @@ def binomial(reader: "Reader", sign: Token) -> Node:
     return Node("mul", (call("factorial", sign, top), *divisors), position=sign.position)
 
 
-@cache
-def _kummer() -> Formula:
-    """The text syntax has no such function, so it enters the tree as a formula of its own."""
-    parameters = [
-        Parameter("a", "upper parameter"),
-        Parameter("b", "lower parameter", above=0),
-        Parameter("z", "argument"),
-    ]
-    a, b, z = (parameter.symbol for parameter in parameters)
-    return Formula("hyp1f1", sympy.hyper([a], [b], z), parameters=parameters)
-
-
 def hypergeometric(reader: "Reader", sign: Token) -> Node:
     """``{}_1F_1(a; b; z)``, after its empty braces."""
     start = reader.index
@@ -242,7 +260,7 @@ def hypergeometric(reader: "Reader", sign: Token) -> Node:
     arguments = reader.arguments()
     if len(arguments) != 3:
         raise reader.error("{}_1F_1(a; b; z) takes three arguments.", sign)
-    return Node("call", arguments, _kummer(), sign.position)
+    return call("hyp1f1", sign, *arguments)
 
 
 def named_function(reader: "Reader", name: str, sign: Token) -> Node:
@@ -262,13 +280,36 @@ def named_function(reader: "Reader", name: str, sign: Token) -> Node:
     else:
         arguments = (reader.power(),)
         has_sign = reader.sees("/", r"\cdot", "*")
-        if (has_sign or reader.is_juxtaposed()) and not reader.sees(*_NAMED, index=reader.index + has_sign):
+        if (has_sign or reader.is_juxtaposed()) and not reader.sees(*NAMED, index=reader.index + has_sign):
             raise reader.error(f"Is this part of the argument of {name}? Use brackets.")
-    if name == "tan":
-        value = _ratio(call("sin", sign, *arguments), call("cos", sign, *arguments))
-    else:
-        value = call(name, sign, *arguments)
+    value = _applied(name, sign, arguments)
     return reader.function_power(_ratio(value, call("log", sign, base)) if base else value, exponent)
+
+
+def _applied(name: str, sign: Token, arguments: tuple[Node, ...]) -> Node:
+    if name in _RATIOS:
+        return _ratio(*(_applied(part, sign, arguments) for part in _RATIOS[name]))
+    if name not in ("sinh", "cosh"):
+        return call(name, sign, *arguments)
+    rising, falling = call("exp", sign, *arguments), call("exp", sign, _negated(arguments[0]))
+    return _ratio(joined("add", [rising, falling if name == "cosh" else _negated(falling)]), number(2, sign))
+
+
+def extremum(reader: "Reader", tree: Node, start: int) -> Node:
+    """``n \\wedge s`` as a minimum and ``x \\vee 0`` as a maximum, where ``tree`` joins no conditions."""
+    if tree.head not in ("and", "or") or any(map(is_condition, tree.args)):
+        return tree
+    signs = [token for token in reader.tokens[start : reader.index] if token.kind == "keyword"]
+    if not all(reader.text.startswith((r"\wedge", r"\vee"), sign.position) for sign in signs):
+        return tree
+    for part in tree.args:
+        if part.head in ("add", "mul", "neg") and part not in reader.bracketed:
+            raise reader.error(r"Is all of this compared by \wedge or \vee? Use brackets.", part)
+    return call("min" if tree.head == "and" else "max", tree, *tree.args)
+
+
+def _negated(node: Node) -> Node:
+    return Node("neg", (node,), position=node.position)
 
 
 def _ratio(top: Node, bottom: Node) -> Node:

@@ -8,10 +8,11 @@ import sympy
 from qsym.core.errors import LimitError, ParseError
 from qsym.proof.builder import Builder, is_condition
 from qsym.proof.latex_letters import as_parameter, name_of, read_letter, starts_letter
-from qsym.proof.latex_reader import Reader
-from qsym.proof.latex_sets import condition_list
+from qsym.proof.latex_operators import approach
+from qsym.proof.latex_reader import RELATIONS, Reader
+from qsym.proof.latex_sets import condition_list, is_enumeration
 from qsym.proof.latex_tokens import Space
-from qsym.proof.latex_trees import Definition, Expander
+from qsym.proof.latex_trees import Definition, Expander, call
 from qsym.proof.syntax import Node
 
 
@@ -94,19 +95,12 @@ class _StatementReader(Reader):
         names_constant = any(parameter in ("e", "pi") for parameter, _ in parameters)
         if not self.take("=") or names_constant or (is_square and not parameters):
             return None
-        following = [
-            token.kind if token.kind == "number" else token.text
-            for token in self.tokens[self.index : self.index + 4]
-        ]
-        if following[:3] == ["number", ",", r"\ldots"] or following == ["number", ",", "number", ","]:
-            return None
-        return name + "^2" * is_square, tuple(parameters)
+        return None if is_enumeration(self, self.index) else (name + "^2" * is_square, tuple(parameters))
 
     def _parameter(self) -> tuple[str, bool]:
         name = read_letter(self).name
-        end = self.after_argument(self.index + 1)
-        is_square = "".join(token.text for token in self.tokens[self.index : end]) in ("^2", "^{2}")
-        self.index = end if is_square else self.index
+        is_square = self.sees("^") and self.script(self.index + 1) == ["2"]
+        self.index = self.after_argument(self.index + 1) if is_square else self.index
         return name, is_square
 
     def starts_definition(self, index: int) -> bool:
@@ -115,17 +109,24 @@ class _StatementReader(Reader):
     def statement(self) -> tuple[Node, list[Node]]:
         claim = self._checked(self.condition())
         conditions: list[Node] = []
+        if is_condition(claim) and self.take(r"\implies"):
+            conditions, claim = [claim], self._checked(self.condition())
+        elif not is_condition(claim) and self.sees(r"\to"):
+            claim = self._checked(self._convergence(claim))
         while self.next.kind != "end":
             start = self.index
             punctuation = self.take(",", ";", ".")
             if self.next.kind == "end":
                 break
             is_apart = self.next.space >= Space.WIDE or self.sees(r"\end", index=start - 1)
+            if punctuation and punctuation.text == ",":  # after an equation, a bound is no second claim
+                is_equation = claim.head == "relation" and set(claim.value) == {"="}
+                is_apart |= self.next.space >= (Space.BLANK if is_equation else Space.THIN)
             keyword = self.take("for", "where") or (
                 self.take("and") if self._definitions or conditions else None
             )
             if self.starts_definition(self.index):
-                self._definition()
+                conditions += self._definition()
             elif (
                 keyword or (is_apart and self._looks_like_condition()) or (punctuation and self._definitions)
             ):
@@ -143,6 +144,21 @@ class _StatementReader(Reader):
         claim, *conditions = self.finished([claim, *conditions])
         return claim, conditions
 
+    def _convergence(self, quantity: Node) -> Node:
+        """``quantity \\to value \\text{ as } n \\to \\infty``, as an equation for the limit."""
+        arrow = self.advance()
+        value = self.sum()
+        self.take(",")
+        self.expect("as", r"and what varies: \text{ as } n \to \infty")
+        rest = self.outermost(self.index - 1)
+        stops = (i for i in rest if self.at(i).kind in ("end", "keyword") or self.sees(",", ".", index=i))
+        end = next(stops, self.index)
+        variable, point = approach(self, end)
+        if variable.value in self.scopes.free(value):
+            raise self.error(f"A limit over {variable.value} cannot depend on {variable.value}.", value)
+        limit = call("limit", quantity, quantity, variable, point)
+        return Node("relation", (limit, value), ("=",), arrow.position)
+
     def _looks_like_condition(self) -> bool:
         signs = ("=", "<", ">", r"\le", r"\ge", r"\ne", r"\in")
         return any(token.text in signs for token in self.tokens[self.index :])
@@ -155,11 +171,15 @@ class _StatementReader(Reader):
                 )
                 raise self.error(message, condition)
 
-    def _definition(self) -> None:
+    def _definition(self) -> list[Node]:
+        """Reads one, and returns the bound at its end, as in ``\\rho = a/s < 1``."""
         position = self.next.position
         head = self._head()
         assert head is not None
-        self._definitions.append(Definition(*head, self._checked(self.sum()), position))
+        body = self._checked(self.sum())
+        self._definitions.append(Definition(*head, body, position))
+        sign = None if head[1] else self.take("<", ">", r"\le", r"\ge", r"\ne")
+        return [Node("relation", (body, self.sum()), (RELATIONS[sign.text],), sign.position)] if sign else []
 
     def _checked(self, tree: Node) -> Node:
         """``tree``, unless it has one letter both as a known function and as a variable."""

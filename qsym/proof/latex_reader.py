@@ -13,6 +13,7 @@ from qsym.proof.latex_letters import (
     catalogue_formula,
     is_call,
     read_letter,
+    refuse_other_meaning,
     starts_letter,
     unknown_function,
 )
@@ -22,11 +23,7 @@ from qsym.proof.latex_trees import Scopes, call, joined, number
 from qsym.proof.syntax import Node
 
 RELATIONS = {"=": "=", r"\ne": "!=", "<": "<", r"\le": "<=", ">": ">", r"\ge": ">=", r"\approx": "≈"}
-_FUNCTIONS = {
-    **{f"\\{name}": name for name in ("exp", "log", "sin", "cos", "tan", "min", "max")},
-    r"\ln": "log",
-    r"\arctan": "atan",
-}
+_FUNCTIONS = {**operators.NAMED, r"\min": "min", r"\max": "max"}
 _FENCES = {
     "|": ("|", "abs"),
     r"\lvert": (r"\rvert", "abs"),
@@ -49,6 +46,7 @@ _ADVICE = {
     r"\ldots": r"Write the pattern as a \sum or \prod.",
     r"\%": "Write a percentage as a decimal.",
     r"\sim": r"Write an asymptotic relation as a \lim.",
+    r"\to": r"Write a limit in one variable, with \lim or \text{ as }.",
     r"\partial": r"Write a derivative as \frac{\partial}{\partial x}.",
     r"\mathbf": "Vectors are not read.",
     "_": "Only a letter takes a subscript.",
@@ -93,6 +91,7 @@ class Reader(Cursor):
 
     def condition(self) -> Node:
         alternatives = []
+        start = self.index
         while True:
             parts = [self.relation()]
             while self.sees("and") and not self.starts_definition(self.index + 1):
@@ -100,7 +99,7 @@ class Reader(Cursor):
                 parts.append(self.relation())
             alternatives.append(joined("and", parts))
             if not self.take("or"):
-                return joined("or", alternatives)
+                return operators.extremum(self, joined("or", alternatives), start)
 
     def starts_definition(self, index: int) -> bool:
         return False
@@ -196,6 +195,9 @@ class Reader(Cursor):
 
     def power(self) -> Node:
         base = self._primary()
+        if base in self.bracketed and self.sees("_") and self.script(self.index + 1) == ["+"]:
+            self.index = self.after_argument(self.index + 1)
+            base = call("max", base, base, number(0, base))
         is_raised = False
         while mark := self.take("^", "!"):
             if mark.text == "!":
@@ -213,7 +215,7 @@ class Reader(Cursor):
     def _raised(self, base: Node, caret: Token) -> Node:
         end = self.after_argument(self.index)
         script = [token.text for token in self.tokens[self.index : end]]
-        if script in (["+"], ["{", "+", "}"]):
+        if self.script(self.index) == ["+"]:
             self.index = end
             return call("max", caret, base, number(0, caret))
         if (
@@ -224,6 +226,9 @@ class Reader(Cursor):
             raise self.error(
                 "A superscript in brackets may be a label or a derivative. Remove the brackets for a power."
             )
+        label = self.at(end - 2)
+        if len(script) == 3 and label.kind == "word" and label.text != "e" and base.head == "name":
+            raise self.error(r"An upright superscript may be a label. Write \mathit for a power.", label)
         exponent = self.argument()
         is_lone_e = base.value == "exp" and base.head == "call" and base.args[0].position == base.position
         if is_lone_e:
@@ -274,8 +279,10 @@ class Reader(Cursor):
         if not self.take(*_STARTS):
             raise self.unexpected()
         if token.text in BRACKETS:
+            start = self.index
             inner = self._enclosed(token, BRACKETS[token.text])
-            if token.text != "(" and inner.head == "name" and not self.sees("^"):
+            is_ratio = self.index == start + 4 and self.sees("/", index=start + 1)
+            if token.text != "(" and (inner.head == "name" or is_ratio) and not self.sees("^"):
                 raise self.error("These brackets may mean a whole or fractional part. Remove them.", token)
             self.bracketed.add(inner)
             return inner
@@ -306,6 +313,8 @@ class Reader(Cursor):
         if self.take("}"):
             return self.nested(lambda: operators.hypergeometric(self, brace))
         is_first = self.index == 1 or self.sees("+", "{", ",", *BRACKETS, *RELATIONS, index=self.index - 2)
+        before = self.at(self.index - 2)
+        follows_factor = not is_first and (before.kind in ("letter", "number") or before.text in (")", "}"))
         inner = self._enclosed(brace, "}")
         is_raised = self.sees("^", "!")
         is_operand = is_raised or not is_first or self.is_juxtaposed() or self.sees("/", r"\cdot", "*")
@@ -317,7 +326,7 @@ class Reader(Cursor):
             if inner.head == "add"
             else is_raised and inner.head in ("mul", "neg") and not is_fraction
         )
-        if is_loose and inner not in self.bracketed:
+        if (is_loose or (follows_factor and inner.head == "neg")) and inner not in self.bracketed:
             raise self.error("Braces do not show on the page, so this has two readings. Use brackets.", brace)
         return inner
 
@@ -330,12 +339,9 @@ class Reader(Cursor):
 
     def _lettered(self) -> Node:
         token = self.next
-        is_word = token.kind == "word" and len(token.text) > 1 and not self.sees("_", index=self.index + 1)
-        if (
-            token.kind == "word"
-            and token.text in ("d", "E", "P")
-            and not self.sees("_", index=self.index + 1)
-        ):
+        is_upright = token.kind == "word" and not self.sees("_", index=self.index + 1)
+        is_word = is_upright and len(token.text) > 1 and not token.text.isupper()  # AHT is a quantity
+        if is_upright and token.text in ("d", "E", "P"):
             raise self.error(f"An upright {token.text} is an operator, and is not read here.")
         letter = read_letter(self)
         opening = self.after_argument(self.index + 1) if self.sees("^") else self.index
@@ -358,6 +364,8 @@ class Reader(Cursor):
         if is_square and (f"{letter.name}^2", len(arguments)) in self.defined:
             return Node("defined", arguments, f"{letter.name}^2", letter.position)
         function: Any = letter.name if is_word else STANDARD_FUNCTIONS.get((letter.name, len(arguments)))
+        if function and not is_defined:
+            refuse_other_meaning(self, letter, arguments)
         if not function and not is_defined:
             if is_square and (function := catalogue_formula(letter, True, mentioned)):
                 exponent = None

@@ -1,5 +1,6 @@
 """Conditions as authors list them: ``s, a > 0``, ``k = 0, 1, \\ldots``, ``x \\in [0, 1)``."""
 
+import re
 from typing import TYPE_CHECKING
 
 from qsym.proof.builder import is_condition
@@ -24,13 +25,12 @@ def membership(reader: "Reader", element: Node) -> Node:
     whole = call("integer", token, element)
     script = ""
     while token.text.startswith("bb") and reader.take("_", "^"):
-        end = reader.after_argument(reader.index)
-        script += "".join(part.text for part in reader.tokens[reader.index : end] if part.text not in "{}")
-        reader.index = min(end, len(reader.tokens) - 1)
+        script += "".join(reader.script(reader.index))
+        reader.index = min(reader.after_argument(reader.index), len(reader.tokens) - 1)
     zero = number(0, token)
     bounds = {"": [], r"\ge0": [_relation(element, ">=", zero)], ">0": [_relation(element, ">", zero)]}
-    if token.text == "bbN" and script == "0":
-        return joined("and", [whole, *bounds[r"\ge0"]])
+    if token.text == "bbN" and script in ("0", "+", "*", ">0"):
+        return joined("and", [whole, *bounds[r"\ge0" if script == "0" else ">0"]])
     if token.text == "bbZ" and script in bounds:
         return joined("and", [whole, *bounds[script]])
     if token.text == "bbR" and script in bounds:
@@ -60,18 +60,28 @@ def _enumeration(reader: "Reader", element: Node, first: Node) -> Node:
     values = [first]
     while reader.take(","):
         if dots := reader.take(r"\ldots"):
-            texts = [
-                value.value if value.head == "number" and len(value.value) < 20 else "" for value in values
-            ]
-            if not texts[0].isdigit() or texts != [str(int(texts[0]) + step) for step in range(len(texts))]:
+            letter, offset = _counted(first) or ("", 0)
+            if list(map(_counted, values)) != [(letter, offset + step) for step in range(len(values))]:
                 raise reader.error("Dots are read only after consecutive whole numbers.", dots)
             conditions = [call("integer", dots, element), _relation(element, ">=", first)]
+            if letter:
+                conditions.append(call("integer", dots, Node("name", (), letter, first.position)))
             if _last_value_follows(reader):
                 reader.advance()
                 conditions.append(_relation(element, "<=", reader.sum()))
             return joined("and", conditions)
         values.append(reader.sum())
     return joined("or", [_relation(element, "=", value) for value in values])
+
+
+def _counted(value: Node) -> tuple[str, int] | None:
+    """The letter, if any, and the whole number in ``2``, ``s`` or ``s + 2``."""
+    parts = list(value.args) if value.head == "add" else [value]
+    letter = parts.pop(0).value if parts[0].head == "name" else ""
+    if not parts:
+        return letter, 0
+    is_whole = len(parts) == 1 and parts[0].head == "number" and re.fullmatch("[0-9]{1,19}", parts[0].value)
+    return (letter, int(parts[0].value)) if is_whole else None
 
 
 def _last_value_follows(reader: "Reader") -> bool:
@@ -94,12 +104,11 @@ def _is_end(reader: "Reader", index: int) -> bool:
     return reader.at(index).kind == "end" or reader.sees(*_ENDS, index=index)
 
 
-def _is_enumeration(reader: "Reader") -> bool:
-    """Whether ``, 1, 2, \\ldots`` comes next."""
-    index = reader.index
-    while reader.sees(",", index=index) and reader.at(index + 1).kind == "number":
-        index += 2
-    return reader.sees(",", index=index) and reader.sees(r"\ldots", index=index + 1)
+def is_enumeration(reader: "Reader", index: int) -> bool:
+    """Whether ``1, 2, \\ldots`` or ``s, s + 1, \\ldots``, or the end of one, starts at ``index``."""
+    while reader.at(index).kind in ("number", "letter") or reader.sees(",", "+", index=index):
+        index += 1
+    return reader.sees(",", index=index - 1) and reader.sees(r"\ldots", index=index)
 
 
 def one_condition(reader: "Reader") -> list[Node]:
@@ -113,7 +122,7 @@ def one_condition(reader: "Reader") -> list[Node]:
         subjects.append(item)
         if not reader.take(",") or not as_parameter(item):
             raise reader.error("Expected a relation here, such as x > 0.", reader.at(start))
-    if item.head == "relation" and item.value == ("=",) and _is_enumeration(reader):
+    if item.head == "relation" and item.value == ("=",) and is_enumeration(reader, reader.index):
         item = _enumeration(reader, *item.args)
     if not subjects:
         return [item]

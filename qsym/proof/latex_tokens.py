@@ -39,31 +39,35 @@ _LEXEME = re.compile(
     r"(?P<blank>\s+)|(?P<comment>%[^\n]*)"
     r"|(?P<line>\\\\\*?(?:\[\s*-?[0-9.]+\s*(?:pt|ex|em|mm|cm|mu)\s*\])?)"
     r"|\\(?P<edge>begin|end)\s*\{(?P<environment>[A-Za-z]+)\*?\}"
-    r"|(?P<unseen>\\(?:label|tag\*?|[hv]?phantom)\s*\{[^{}]*\}|\\[\[\]()]|\$|\{\}(?!\s*[_^]))"
+    r"|(?P<unseen>\\(?:label|tag\*?|[hv]?phantom)\s*\{[^{}]*\}|\\[\[\]()]|\$|\{\}(?!\s*[_^])"
+    r"|\\eqno\s*\([\w.]+\)|\\text\{\((?:limit|bound|approximation)(?:, [a-z]+)*\)\})"
+    r"|(?P<gap>\\hspace\*?\s*\{[^{}]*\})"
+    r"|(?P<equals>\\(?:stackrel|overset)\s*\{(?:\?|def|\\(?:text|mathrm)\{def\}|\\rm def)\}\s*\{=\})"
     r"|\\(?P<font>mathrm|mathit|mathsf|operatorname\*?|text(?:rm|it|normal|tt)?|mbox)\s*\{(?P<word>[^{}]*)\}"
-    r"|\{\\rm\s+(?P<roman>\w+)\s*\}"
+    r"|\{\\rm\s+(?P<roman>\w+)\s*\}|\\mathrm\s+(?P<upright>[A-Za-z])|\\d(?P<differential>d)\b"
     r"|\\(?P<face>mathcal|mathbb)\s*(?:\{\s*(?P<braced>[A-Z])\s*\}|(?P<bare>[A-Z]))"
-    r"|\\(?P<size>left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*(?P<fence>[.|]|\\vert(?![A-Za-z]))?"
+    r"|\\m?(?P<size>left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*(?P<fence>[.|]|\\vert(?![A-Za-z]))?"
     r"|(?P<text>\\(?:text|textrm|mbox)\s*\{)"
     r"|(?P<number>[0-9]{1,3}(?:(?:\{,\}|\\,)[0-9]{3})+(?![0-9])(?:\.[0-9]+)?|[0-9]+(?:\.[0-9]+)?|\.[0-9]+)"
-    r"|(?P<other>\\[A-Za-z]+|\\.|<=|>=|:=|\.\.\.|.)",
+    r"|(?P<other>\\not=|\\[A-Za-z]+|\\.|<=|>=|:=|\.\.\.|.)",
     re.DOTALL,
 )
 _SPELLINGS = {
     r"\le": "<= ≤ \\leq \\leqslant",
     r"\ge": ">= ≥ \\geq \\geqslant",
-    r"\ne": "≠ \\neq",
+    r"\ne": "≠ \\neq \\not=",
     "<": r"\lt",
     ">": r"\gt",
-    "=": r":= \coloneqq \equiv",
+    "=": r":= \coloneqq \equiv \triangleq",
     "-": "−",
     "/": r"\div",
     "*": r"\ast \star",
-    r"\cdot": r"\times × ·",
-    r"\frac": r"\dfrac \tfrac \cfrac",
+    r"\cdot": r"\times × · ⋅",
+    r"\frac": r"\dfrac \tfrac \cfrac \nicefrac \sfrac",
     r"\binom": r"\dbinom \tbinom",
     r"\to": r"\rightarrow \longrightarrow →",
     r"\ldots": r"\dots \cdots \dotsc ... …",
+    r"\implies": r"\Rightarrow \Longrightarrow ⇒",
     r"\infty": "∞",
     r"\approx": "≈",
     r"\bar": r"\overline",
@@ -85,21 +89,16 @@ _SPACES = {
         Space.NONE,
     ),
     **dict.fromkeys((r"\allowbreak", r"\allowdisplaybreaks", r"\begingroup", r"\endgroup"), Space.NONE),
+    **dict.fromkeys((r"\mathstrut", r"\boxed"), Space.NONE),
 }
 _KEYWORDS = {
     **dict.fromkeys(("for", "if", "when", "whenever", "provided", r"\forall"), "for"),
-    "where": "where",
-    "with": "where",
-    "otherwise": "otherwise",
-    "else": "otherwise",
-    "and": "and",
-    r"\land": "and",
-    r"\wedge": "and",
-    "or": "or",
-    r"\lor": "or",
-    r"\vee": "or",
-    "not": "not",
-    r"\neg": "not",
+    **dict.fromkeys(("where", "with"), "where"),
+    **dict.fromkeys(("otherwise", "else", "elsewhere"), "otherwise"),
+    **dict.fromkeys(("and", r"\land", r"\wedge"), "and"),
+    **dict.fromkeys(("or", r"\lor", r"\vee"), "or"),
+    **dict.fromkeys(("not", r"\neg"), "not"),
+    "as": "as",
 }
 _LAYOUT_ENVIRONMENTS = "equation displaymath math align aligned gather gathered split multline eqnarray dmath"
 _ROW_ENVIRONMENTS = ("cases", "dcases", "array")
@@ -133,6 +132,10 @@ class _Lexer:
         in_rows = bool(self.environments) and self.environments[-1][0] in _ROW_ENVIRONMENTS
         if match["blank"] or match["unseen"]:
             self.widen(Space.WIDE if match[0] in ("$", r"\]", r"\)") else Space.BLANK)
+        elif match["gap"]:
+            self.widen(Space.WIDE)
+        elif match["equals"]:
+            self.add("sign", "=", start)
         elif match["comment"]:
             if self.tokens and self.tokens[-1].kind == "number" and self.text[start - 1].isdigit():
                 raise ParseError(
@@ -146,8 +149,11 @@ class _Lexer:
             return self._environment(match)
         elif match["text"] or (match["font"] and match["font"].startswith(("text", "mbox"))):
             return self._text(match, end)
-        elif match["font"] or match["roman"]:
-            self._word(match["roman"] or match["word"], start, italic=match["font"] in ("mathit", "mathsf"))
+        elif match["font"]:
+            is_operator = match["font"] == "mathsf" and match["word"] in ("E", "P")
+            self._word(match["word"], start, italic=match["font"] in ("mathit", "mathsf") and not is_operator)
+        elif word := match["roman"] or match["upright"] or match["differential"]:
+            self._word(word, start)
         elif match["face"]:
             letter = match["braced"] or match["bare"]
             self.add(
@@ -189,6 +195,8 @@ class _Lexer:
             raise ParseError(f"Cannot read {content[:40]!r} as a name.", self.text, position)
         if word in _KEYWORDS and not italic:
             self.add("keyword", _KEYWORDS[word], position)
+        elif word == "ln" and not italic:
+            self.add("sign", r"\ln", position)
         else:
             self.add("name" if italic else "word", word, position)
 
@@ -245,6 +253,15 @@ class _Lexer:
         return None
 
 
+def _drop_equation_number(tokens: list[Token]) -> None:
+    """``(3.2)`` at the very end, after a wide space on the same line."""
+    last = [token.kind if token.kind == "number" else token.text for token in tokens[-3:]]
+    if last == ["(", "number", ")"] and len(tokens) > 3 and tokens[-3].space == Space.WIDE:
+        before = tokens[-4]
+        if before.kind != "sign" or before.text in (*_CLOSING, ",", ".", "!"):
+            del tokens[-3:]
+
+
 def tokens_of(text: str) -> list[Token]:
     if not isinstance(text, str):
         raise InputError(f"Expected text, not {type(text).__name__}.")
@@ -263,6 +280,7 @@ def tokens_of(text: str) -> list[Token]:
         raise LimitError(
             f"The text has {len(lexer.tokens):,} names, numbers and signs; the limit is {MAX_TOKENS:,}."
         )
+    _drop_equation_number(lexer.tokens)
     lexer.add("end", "", len(text.rstrip()))
     return lexer.tokens
 
@@ -323,6 +341,11 @@ class Cursor:
     def after_argument(self, index: int) -> int:
         """The place after the token, or the group in braces, at ``index``."""
         return (max(self.outermost(index)) if self.sees("{", index=index) else index) + 1
+
+    def script(self, index: int) -> list[str]:
+        """The texts of the token, or the group in braces, at ``index``, less all braces."""
+        tokens = self.tokens[index : self.after_argument(index)]
+        return [token.text for token in tokens if token.text not in ("{", "}")]
 
     def nested(self, rule: Callable[[], Result]) -> Result:
         self._depth += 1

@@ -59,12 +59,16 @@ class Scopes:
             for index in self.subscripts.get(node, frozenset()) & bound:
                 advice = f"Sequences are not read: write it out in {index}."
                 raise ParseError(f"{node.value} seems to depend on {index}. {advice}", text, node.position)
-        variable = _bound_name(node, (*_BINDERS, "diff"))
-        if node.value == "diff" and variable and variable not in self.free(node.args[0]):
-            message = f"Nothing in this derivative depends on {variable}. Write the function out."
+        if node.head == "call" and node.value == "exp" and "i" in self.free(node) - bound:
+            message = "Is i the imaginary unit? Complex numbers are not read; give a real i another letter."
             raise ParseError(message, text, node.position)
+        variable = _bound_name(node, (*_BINDERS, "diff"))
         for place, part in enumerate(node.args):
             self.check(text, part, bound | {variable} if variable and place == 0 else bound)
+        if variable and node.value in ("diff", "limit") and variable not in self.free(node.args[0]):
+            what = "derivative" if node.value == "diff" else "limit"
+            message = f"Nothing in this {what} depends on {variable}. Write the function out."
+            raise ParseError(message, text, node.position)
 
 
 @dataclass(frozen=True)

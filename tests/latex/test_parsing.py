@@ -42,7 +42,12 @@ SAME = [
     (r"\binom{n}{k} + {n \choose 2}", "binomial(n,k) + binomial(n,2)"),
     (r"\binom{n}{i, n-i}", "factorial(n)/(factorial(i)*factorial(n-i))"),
     ("ρ ≤ β·2 − ∞", "rho <= beta*2 - oo"),
+    (r"(n \wedge s)\mu + (x \vee 0) + (x - y)_+", "min(n,s)*mu + max(x,0) + max(x-y,0)"),
+    (r"\nicefrac{1}{2} \mleft(a ⋅ b\mright) \mathrm e^x", "a*b*exp(x)/2"),
+    (r"\mu(s-a) + \mu(s+1) + 2\pi(k+1)", "mu*(s-a) + mu*(s+1) + 2*pi*(k+1)"),
+    (r"\hat{P}(1-\hat{P}) + C(C+1)", "P_hat*(1-P_hat) + C*(C+1)"),
     # Names
+    (r"\mathrm{AHT}\,\lambda + \text{AHT}(1-\rho)", "AHT*lambda + AHT*(1-rho)"),
     (r"\bar{W}_1 + \hat\rho + W^* + \gamma' + \pi_0", "W_bar_1 + rho_hat + W_star + gamma_prime + pi_0"),
     (r"\mathit{mean} + P_{\mathrm{ab}} + \rho_{\max} + x_{\text{low}}", "mean + P_ab + rho_max + x_low"),
     (r"\mathrm{e}^{x} + e + \mathit{e}", "exp(x) + exp(1) + e"),
@@ -54,7 +59,16 @@ SAME = [
     (r"\operatorname{erfc}(x) + \mathrm{erlang\_c}(s, a)", "erfc(x) + erlang_c(s,a)"),
     (r"\alpha(\beta/\sqrt{z})", "halfin_whitt(beta/sqrt(z))"),
     (r"\bar{W}(s + 1, a, 2)", "mms_mean_wait(s+1, a, 2)"),
+    (r"\cosh x + \cot x + \mathrm{ln}(x)", "(exp(x) + exp(-x))/2 + cos(x)/sin(x) + log(x)"),
+    (r"\tanh(x)", "((exp(x) - exp(-x))/2)/((exp(x) + exp(-x))/2)"),
     # Operators
+    (r"\sum_{n \ge 0} x^n + \sum_{j > s+1} x^j", "sum(x^n,n,0,oo) + sum(x^j,j,s+2,oo)"),
+    (r"\sum_{0 \le k < s} a^k + \prod_{0 < j \leq n} j", "sum(a^k,k,0,s-1) + product(j,j,1,n)"),
+    (r"\sum_{i=0}^n e^{-i}", "sum(exp(-i),i,0,n)"),
+    (r"\int_0^1 \frac{x\,\dd x}{1+x} + \int_0^1 y \mathrm dy", "integral(x/(1+x),x,0,1) + integral(y,y,0,1)"),
+    (r"(1+x/n)^n \to e^x \quad \text{as } n \to \infty.", "limit((1+x/n)^n,n,oo) = exp(x)"),
+    (r"x \log x \rightarrow 0, \text{ as } x \to 0^+", "limit(x*log(x),x,0+) = 0"),
+    (r"{}_1F_1(a; b; z)", "hyp1f1(a,b,z)"),
     (r"\sum_{k=1}^n k + 1", "sum(k,k,1,n) + 1"),
     (r"\sum_{i=0}^{n} \sum_{j=0}^{i} i j", "sum(sum(i*j,j,0,i),i,0,n)"),
     (r"1 / \sum_{k=0}^{\infty} x^k", "1/sum(x^k,k,0,oo)"),
@@ -73,6 +87,8 @@ SAME = [
         "\\begin{align}\n a &= b \\label{eq:1} % why\n \\\\ &\\quad + c \\nonumber \\\\\n\\end{align}",
         "a = b + c",
     ),
+    (r"\boxed{a \stackrel{\text{def}}{=} b} \eqno(3.1)", "a = b"),
+    (r"a \not= b, \qquad (3)", "a != b"),
     (r"$$ 0 < x \leq 1. $$", "0 < x <= 1"),
     (r"\[ a \\ \times b \]", "a*b"),
     (r"\frac{\rho}{1-\rho}, \quad \text{where } \rho = a/s", "a/s/(1-a/s)"),
@@ -98,7 +114,30 @@ REFUSED = [
     ("→E[S^2]", "Expectations"),
     ("→P(W>t)", "Expectations"),
     (r"→\mathbb{E} X", "Expectations"),
+    ("→EW = 1", "Expectations"),
+    ("→ES^2", "Expectations"),
+    (r"→\mathsf{E} W", "operator"),
     ("→f(x)", "function or a factor"),
+    (r"→p(k+1) = \rho p(k-1)", "function or a factor"),
+    ("→B(s-1)", "function or a factor"),
+    (r"→B^*(\lambda - \lambda z)", "function or a factor"),
+    (r"→\bar{\Phi}(x+1)", "function or a factor"),
+    ("→P_n(t+h)", "function or a factor"),
+    (r"→\pi(k+1)", "function or a factor"),
+    (r"1 + →o(1-\rho)", "function or a factor"),
+    ("→B(a, s)", "load first"),
+    ("→C(n, k)", "binomial"),
+    ("→B(a, b)", "beta function"),
+    (r"→e^{2\pi i/r}", "imaginary"),
+    (r"W^{→\mathrm{FCFS}}", "label"),
+    ("→AHT/(s-a)", "name or a product"),
+    ("→[n/2]", "whole or fractional"),
+    ("c →{-a}", "do not show"),
+    (r"(→a + b \wedge c)", "Use brackets"),
+    (r"\sum_{n →> m} x^n", "both limits"),
+    (r"\sum_{i →< j < n} i j", "both limits"),
+    (r"1/n \to 0→", "what varies"),
+    (r"1/n \to →n \text{ as } n \to \infty", "cannot depend"),
     ("→F(x+y)", "function or a factor"),
     (r"→\lambda(t)", "function or a factor"),
     (r"→M(\beta+1)", "function or a factor"),
@@ -121,7 +160,7 @@ REFUSED = [
     (r"\int_0^\infty x \, dF→(x)", "density"),
     ("x > 0 →and y > 0", r"\text{ and }"),
     (r"x > 0 \; →y > 0", "another relation"),
-    (r"a = b \ \ \ →(3)", r"\times"),
+    (r"a = b \ \ \ →(c)", r"\times"),
     ("2 →3", "factor"),
     ("a→1", "subscript"),
     ("1→e-5", "power of ten"),
@@ -139,6 +178,7 @@ REFUSED = [
     (r"\log(x)→^2", "argument or to the value"),
     (r"\Phi^{→-1}(p)", "inverse"),
     ("f'→(x)", "derivative"),
+    (r"→\lim_{n \to \infty} \rho = 1", "Nothing in this limit"),
     (r"→\frac{dB}{da}", "Nothing in this derivative"),
     (r"\frac{d}{dx}(x+1) →x", "differentiated too"),
     (r"\sum_{i=1}^l →a_i", "Sequences"),
@@ -186,6 +226,9 @@ def test_doubt_is_an_error_with_its_position(marked, reason):
         (r"m, n \in \{1, 2, \dots\}", "integer(m) and integer(n) and m >= 1 and n >= 1"),
         (r"k = 1, 2, \ldots, x > 0", "integer(k) and k >= 1 and x > 0"),
         (r"\rho \in [0, 1), n \in \mathbb{N}_0", "0 <= rho and rho < 1 and integer(n) and n >= 0"),
+        (r"n = s, s + 1, \ldots", "integer(n) and integer(s) and n >= s"),
+        (r"n \in \mathbb{N}^+", "integer(n) and n > 0"),
+        (r"x > 0 \wedge y > 0", "x > 0 and y > 0"),
         (r"(x > 0 \text{ or } y > 0)", "x > 0 or y > 0"),
     ],
 )
@@ -199,6 +242,19 @@ def test_conditions_beside_a_claim_are_kept():
     assert len(read_latex_claim(latex)[1]) == 1
     with pytest.raises(ParseError, match="Conditions cannot"):
         read_latex(latex)
+
+
+@pytest.mark.parametrize(
+    ("latex", "condition", "claim"),
+    [
+        (r"|x| = x, x > 0", "x > 0", "abs(x) = x"),
+        (r"x^2 > x,\; x > 1", "x > 1", "x^2 > x"),
+        (r"x > 1 \Rightarrow x^2 > 1", "x > 1", "x^2 > 1"),
+        (r"\rho^2 < 1, \text{ where } \rho = a/s < 1", "a/s < 1", "(a/s)^2 < 1"),
+    ],
+)
+def test_other_ways_to_state_a_condition(latex, condition, claim):
+    assert qsym.parse_latex(latex).args == (qsym.parse(condition), qsym.parse(claim))
 
 
 def test_a_narrower_domain_than_the_formulas_own_is_kept():
