@@ -73,13 +73,15 @@ def command(
         target = Target(expression, list(assignments))
         obj = target.formula or target.expr
         is_evaluated = bool(assignments) or exact or digits is not None
+        point = {name: read_number(text, name) for name, text in assignments.items()}
         if is_evaluated:
-            target.in_order(assignments)
+            target.in_order(point)
+            if target.checked_expr != target.expr:  # x/x has no value at 0, though it is typeset as 1
+                target.value(point, exact=exact, digits=digits)
+                point = {symbol.name: point[symbol.name] for symbol in target.expr.free_symbols}
         tex = latex(
             obj,
-            at={name: read_number(text, name) for name, text in assignments.items()}
-            if is_evaluated
-            else None,
+            at=point if is_evaluated else None,
             exact=exact,
             digits=digits,
             inline=inline,

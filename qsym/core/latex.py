@@ -46,7 +46,8 @@ def latex(
 
     Mathematics comes without delimiters, unless ``environment`` names one such as ``"equation"``. Lines are
     broken at ``width`` points, and unfamiliar functions are defined in a "where" clause; ``inline`` does
-    neither. ``conditions=False`` leaves out a formula's domain. ``standalone`` gives a whole document.
+    neither. ``conditions=False`` leaves out a formula's domain, and the word that marks a limit or bound.
+    ``standalone`` gives a whole document.
     With ``at={"s": 100, "a": 90}`` the value is typeset: as a double, ``exact``, or to ``digits``.
     """
     if width is not None and not (isinstance(width, Real) and width >= SMALLEST_WIDTH):
@@ -85,7 +86,7 @@ def typeset(statement: Statement, room: float, *, inline: bool = False, define: 
     try:
         _check_size(statement.expressions)
         with sympy.evaluate(True):  # the caller may have turned arithmetic off
-            layout = Layout(statement, room, define)
+            layout = Layout(statement, room, define, is_display=not inline)
             return layout.inline() if inline else layout.block()
     except RecursionError:
         raise LimitError("The expression is nested too deeply to typeset.") from None
@@ -117,7 +118,7 @@ def _statement(obj: Any, conditions: bool, digits: int | None) -> Statement | No
     if isinstance(obj, Statement):
         return obj
     if isinstance(obj, Formula):
-        return definition(obj, conditions)
+        return definition(obj, conditions, labelled=conditions)
     if isinstance(obj, sympy.MatrixBase):
         obj = obj.as_immutable()
     if isinstance(obj, Fraction):
@@ -126,6 +127,8 @@ def _statement(obj: Any, conditions: bool, digits: int | None) -> Statement | No
         return Statement.of(obj)
     if isinstance(obj, Real | Decimal | sympy.Float) and not isinstance(obj, bool):
         return Statement([number_tex(obj, digits)])
+    if getattr(obj, "_is_mathematics", False) is True:  # its own LaTeX has no delimiters
+        return Statement([obj.latex()])
     return Statement([obj.tex]) if isinstance(obj, Math) else None
 
 
@@ -141,7 +144,7 @@ def _fragment(obj: Any, width: float | None) -> str:
     return str(obj.latex())
 
 
-def parameter_words(formula: Formula) -> str:
+def _parameter_words(formula: Formula) -> str:
     """``$s$, number of servers; $a$, offered load``."""
     letters = {parameter.name: parameter.tex for parameter in formula.parameters}
     return "; ".join(f"${p.tex}$,~{prose(p.meaning, letters)}" for p in formula.parameters)
@@ -150,6 +153,6 @@ def parameter_words(formula: Formula) -> str:
 def _introduction(formula: Formula) -> str:
     letters = {parameter.name: parameter.tex for parameter in formula.parameters}
     sentences = [prose(formula.summary, letters)]
-    sentences += [f"Parameters: {parameter_words(formula)}."] if formula.parameters else []
+    sentences += [f"Parameters: {_parameter_words(formula)}."] if formula.parameters else []
     sentences += [f"{formula.kind.capitalize()}; {escape(formula.source)}." if formula.source else ""]
     return r"\noindent " + " ".join(filter(None, sentences))

@@ -124,11 +124,14 @@ def _integer_range(whole: sympy.Expr, remaining: list[sympy.Basic]) -> str:
 
 
 def _is_implied(condition: sympy.Basic, conditions: list[sympy.Basic]) -> bool:
-    """Whether ``condition`` is a lower bound that follows from two others, as s >= 0 does from 0 <= a < s."""
+    """Whether ``condition`` is a lower bound that follows from others, as s >= 0 does from 0 <= a < s."""
     bound = _rising(condition)
     if not bound or not bound[0].is_Number:
         return False
     links = [link for other in conditions if other != condition and (link := _rising(other))]
+    rivals = [link for link in links if link[0].is_Number and link[2] == bound[2]]
+    if any(link[0] > bound[0] or (link[0] == bound[0] and link[1] == "<" != bound[1]) for link in rivals):
+        return True
     return any(
         first[0] > bound[0] or (first[0] == bound[0] and (bound[1] == "<=" or "<" in (first[1], second[1])))
         for first in links

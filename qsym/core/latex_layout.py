@@ -33,7 +33,9 @@ _SMALLEST_NAMED = 28  # points
 class Layout:
     """Sets one statement in lines of at most ``room`` points."""
 
-    def __init__(self, statement: Statement, room: float = DEFAULT_WIDTH, define: Any = True) -> None:
+    def __init__(
+        self, statement: Statement, room: float = DEFAULT_WIDTH, define: Any = True, is_display: bool = True
+    ) -> None:
         """``define`` says which functions get a definition: all, none, or those for which it returns true."""
         self.statement = statement
         self.room = room
@@ -44,7 +46,7 @@ class Layout:
         )
         letters = variable_letters(statement.expressions, statement.letters)
         calls = calls_in(*statement.expressions, *(definition.body for definition in self.definitions))
-        self.functions = function_letters(calls, letters.values())
+        self.functions = function_letters(calls, letters.values(), explained=is_display)
         self.printer = Printer(letters, self.functions, multinomials=statement.subject is not None)
         inner_letters = (tex for definition in self.definitions for tex in definition.letters.values())
         taken = {letter_key(tex) for tex in (*letters.values(), *self.functions.values(), *inner_letters)}
@@ -67,12 +69,18 @@ class Layout:
         """One line, whatever its length, with nothing defined."""
         sides = [side if isinstance(side, str) else self.printer.tex(side) for side in self.statement.sides]
         line = sides[0] + "".join(f" {s} {x}" for s, x in zip(self.statement.signs, sides[1:], strict=True))
-        return r", \quad ".join([line, *domain_items(self.statement.conditions, self.printer)])
+        line = r", \quad ".join([line, *domain_items(self.statement.conditions, self.printer)])
+        return rf"{line} \quad {self.statement.label}" if self.statement.label else line
 
     def block(self) -> str:
         """Mathematics for a display; several lines come in an ``aligned`` environment."""
         lines = self._equation(self.printer, self.statement.sides, self.statement.signs, self.room)
         self._add_conditions(lines)
+        if label := self.statement.label:
+            if width(lines[-1] + label) + 10 <= self.room:
+                lines[-1] += rf" \quad {label}"
+            else:
+                lines.append(_INDENT + label)
         for index, definition in enumerate(self._definition_lines()):
             first = (r"\text{where } " if index == 0 else r"\text{and } ") + definition[0]
             if len(lines) == len(definition) == 1 and width(lines[0] + first) + 25 <= self.room:

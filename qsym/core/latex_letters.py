@@ -32,6 +32,8 @@ _USUAL_NAMES = {
     "ell": r"\ell",
 }
 _MARKS = {"bar": r"\bar{%s}", "hat": r"\hat{%s}", "tilde": r"\tilde{%s}", "star": "%s^{*}", "prime": "%s'"}
+_PUBLIC_NAMES = {"ErlangB": "erlang_b", "ErlangC": "erlang_c", "NormalCDF": "Phi", "NormalPDF": "phi"}
+_FIRST_LETTER = re.compile(r"(?:\\[A-Za-z]+|[A-Za-z])(?=[_^]|$)")
 _INDEX_LETTERS = "kjilnrtuxy"
 
 
@@ -49,6 +51,11 @@ def name_tex(name: str) -> str:
         return letter
     plain = subscript if subscript.isdigit() else _letter(subscript)
     return f"{letter}_{{{plain or word_tex(subscript, 'mathrm')}}}"
+
+
+def is_letter_name(name: str) -> bool:
+    """Whether ``name`` is one that mathematics has a letter for, such as s, beta, a1 or ca2."""
+    return name in _USUAL_NAMES or bool(_letter(re.sub(r"_?[0-9]+$", "", name)))
 
 
 def _letter(name: str) -> str:
@@ -146,22 +153,31 @@ def needed_definitions(*expressions: sympy.Basic) -> list[Definition]:
     return list(definitions.values())
 
 
-def function_letters(calls: Iterable[tuple[Any, int]], variables: Iterable[str]) -> dict[Any, str]:
-    """Each function's letter, or its name where a variable or another function has that letter."""
+def function_letters(
+    calls: Iterable[tuple[Any, int]], variables: Iterable[str], explained: bool
+) -> dict[Any, str]:
+    """Each function's letter, unless a variable or another function has that letter.
+
+    It then takes a caron if the reader has it ``explained``, and else appears under its name.
+    """
     in_use = set(map(letter_key, variables))
     taken = set(_STANDARD_LETTERS)
     letters = {}
     for function, arity in dict(calls).items():
         letter = own_letter(function)
-        key = letter_key(letter)
-        is_free = is_standard(function) or (letter and (key, arity) not in taken)
+        choices = [letter] if letter else []
+        if explained and not is_standard(function) and (head := _FIRST_LETTER.match(letter)):
+            choices.append(rf"\check{{{head[0]}}}{letter[head.end() :]}")
+        free = (
+            choice
+            for choice in choices
+            if letter_key(choice) not in in_use
+            if is_standard(function) or (letter_key(choice), arity) not in taken
+        )
         name = _PUBLIC_NAMES.get(function.__name__, function.__name__)
-        letters[function] = letter if is_free and key not in in_use else word_tex(name, "operatorname")
-        taken.add((key, arity))
+        letters[function] = next(free, word_tex(name, "operatorname"))
+        taken.add((letter_key(letters[function]), arity))
     return letters
-
-
-_PUBLIC_NAMES = {"ErlangB": "erlang_b", "ErlangC": "erlang_c", "NormalCDF": "Phi", "NormalPDF": "phi"}
 
 
 def variable_letters(expressions: Iterable[sympy.Basic], given: dict[Any, str]) -> dict[Any, str]:

@@ -71,7 +71,10 @@ def _piecewise(printer: "Printer", piecewise: sympy.Piecewise) -> Piece:
         when = r"\text{otherwise}" if condition is S.true else rf"\text{{if }} {printer.flat(condition)}"
         rows.append(r"\displaystyle " * is_tall(tex) + f"{tex} & {when}")
     heights = [is_tall(row) + bool(re.search(r"\\(dfrac|sum|prod|int|begin)", row)) for row in rows]
-    gaps = [f"[{1.5 * sum(pair):g}ex]" if any(pair) else "" for pair in pairwise(heights)]
+    # The depth of a tall row uses up part of the gap below it.
+    gaps = [
+        f"[{2.2 * above + 0.8 * below:g}ex]" if above or below else "" for above, below in pairwise(heights)
+    ]
     body = "".join(rf"{row}, \\{gap} " for row, gap in zip(rows, gaps, strict=False)) + rows[-1]
     return Piece(rf"\begin{{cases}} {body} \end{{cases}}", Level.OPERATOR)
 

@@ -10,8 +10,10 @@ from sympy import S
 
 from qsym.core.latex_letters import is_mills_ratio, mills_parts
 
-BIG_OPERATORS = (sympy.Sum, sympy.Product, sympy.Integral, sympy.Limit, sympy.Derivative)
+_BIG_OPERATORS = (sympy.Sum, sympy.Product, sympy.Integral, sympy.Limit, sympy.Derivative)
 Letters = Mapping[Any, str]
+#: These letters follow a bracket that is their coefficient: mu (s - a) t, (1 - p) y.
+_ARGUMENTS = ("t", "x", "y")
 
 
 def is_negative(term: sympy.Basic) -> bool:
@@ -74,7 +76,7 @@ def _rank(factor: sympy.Expr) -> int:
     base, power = factor.args if factor.is_Pow else (factor, S.One)
     if factor.is_Number:
         return 0
-    if isinstance(base, (*BIG_OPERATORS, sympy.Piecewise)):
+    if isinstance(base, (*_BIG_OPERATORS, sympy.Piecewise)):
         return 11 if isinstance(base, sympy.Piecewise) else 10
     if isinstance(base, sympy.exp):
         return 9
@@ -96,11 +98,14 @@ def _rank(factor: sympy.Expr) -> int:
 def ordered_factors(factors: list[sympy.Expr], letters: Letters) -> list[sympy.Expr]:
     """Numbers, letters, brackets, roots, functions, exponentials, and last whatever runs on to the right."""
 
+    in_brackets = {letters.get(x) for factor in factors if factor.is_Add for x in factor.free_symbols}
+    has_coefficient = bool(in_brackets) and in_brackets.isdisjoint(_ARGUMENTS)
+
     def key(factor: sympy.Expr) -> tuple[Any, ...]:
         letter = letters.get(factor, "")
         is_late = factor.is_Add or letter in ("t", "x") or "^" in letter  # mu t, beta x, w c_s^2
         return (
-            _rank(factor),
+            5.5 if has_coefficient and letter in _ARGUMENTS else _rank(factor),
             is_late,
             letter == r"\mu",
             _place(factor, letters),

@@ -130,8 +130,8 @@ class Printer(LatexPrinter):
 
             if tex := condition_tex(expr, self):
                 return Piece(tex, Level.SUM)
-        if type(expr) in WRITERS:
-            return WRITERS[type(expr)](self, expr)
+        if kind := next((kind for kind in type(expr).__mro__ if kind in WRITERS), None):
+            return WRITERS[kind](self, expr)
         method = None if expr.is_Matrix else getattr(self, f"_write_{type(expr).__name__.lower()}", None)
         return method(expr) if method else self._by_sympy(expr)
 

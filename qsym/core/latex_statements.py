@@ -31,6 +31,8 @@ class Statement:
     letters: dict[Any, str] = field(default_factory=dict)
     #: The function that the statement is about, which needs no definition below it.
     subject: Any = None
+    #: What it is, where its sign does not show that it is less than exact.
+    kinds: Sequence[Kind] = ()
 
     @classmethod
     def of(cls, expression: sympy.Basic, conditions: Sequence[sympy.Basic] = ()) -> "Statement":
@@ -44,11 +46,15 @@ class Statement:
         return cls([expression], (), conditions)
 
     @property
+    def label(self) -> str:
+        return rf"\text{{({', '.join(self.kinds)})}}" if self.kinds else ""
+
+    @property
     def expressions(self) -> list[sympy.Basic]:
         return [*(side for side in self.sides if not isinstance(side, str)), *self.conditions]
 
 
-def definition(formula: Formula, conditions: bool = True) -> Statement:
+def definition(formula: Formula, conditions: bool = True, labelled: bool = False) -> Statement:
     """The defining equation. The letter of a limit or bound names that limit or bound, so it takes =."""
     own = [part for parameter in formula.parameters for part in sympy.And.make_args(parameter.domain)]
     unlimited = [sympy.Le(p.symbol, sympy.oo, evaluate=False) for p in formula.parameters if p.infinite]
@@ -59,6 +65,7 @@ def definition(formula: Formula, conditions: bool = True) -> Statement:
         domain if conditions else (),
         {parameter.symbol: parameter.tex for parameter in formula.parameters},
         identity(formula),
+        [formula.kind] if labelled and formula.kind in (Kind.LIMIT, Kind.BOUND) else (),
     )
 
 
@@ -88,17 +95,17 @@ def evaluated(obj: Any, at: Mapping[Any, Any], exact: bool, digits: int | None) 
 
 
 def evaluation(expression: sympy.Expr, point: Mapping[Any, Any], value: Any, digits: int | None) -> Statement:
-    """``B(100, 90) ≈ 0.027``. Only the exact value of an exact formula takes =."""
+    """``B(100, 90) ≈ 0.027``. As ≈ may be mere rounding, what is not an exact formula says what it is."""
     is_exact = isinstance(value, sympy.Basic)
-    is_approximation = any(call.formula.kind is Kind.APPROXIMATION for call in expression.atoms(FormulaCall))
-    signs = ["=" if is_exact and not is_approximation else r"\approx"]
+    kinds = sorted({call.formula.kind for call in expression.atoms(FormulaCall)} - {Kind.EXACT})
+    signs = ["=" if is_exact and Kind.APPROXIMATION not in kinds else r"\approx"]
     shown = {symbol: _as_typed(number) for symbol, number in point.items()}
     result = value if is_exact else number_tex(value, digits)
     if isinstance(expression, FormulaCall) and all(x in shown or x.is_number for x in expression.args):
         call = expression.func(*(shown.get(x, _as_typed(x)) for x in expression.args))
-        return Statement([call, result], signs, subject=identity(expression.formula))
+        return Statement([call, result], signs, subject=identity(expression.formula), kinds=kinds)
     at = [sympy.Eq(symbol, number, evaluate=False) for symbol, number in shown.items()]
-    return Statement([expression, result], signs, at)
+    return Statement([expression, result], signs, at, kinds=kinds)
 
 
 def _as_typed(number: sympy.Expr) -> sympy.Expr:

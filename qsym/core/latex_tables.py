@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import sympy
 
 from qsym.core.errors import InputError
+from qsym.core.latex_letters import is_letter_name, name_tex
 from qsym.core.latex_numbers import decimal_tex, number_tex
 from qsym.core.latex_text import escape
 from qsym.core.latex_width import width
@@ -135,7 +136,10 @@ def _column(table: Table, index: int) -> _Column:
     values = [row[index] for row in table.rows]
     texts = [str(value) for value in values if isinstance(value, str | Math) and str(value)]
     is_numeric = table.is_numeric(index) or (bool(texts) and all(map(_NUMERAL.match, texts)))
-    return _Column([_cell(value, table.digits) for value in (table.headings[index], *values)], is_numeric)
+    heading = table.headings[index]
+    if isinstance(heading, str) and is_letter_name(heading):
+        heading = Math(heading, name_tex(heading))
+    return _Column([_cell(value, table.digits) for value in (heading, *values)], is_numeric)
 
 
 def _cell(value: Any, digits: int) -> _Cell:
@@ -185,8 +189,10 @@ def _text_width(text: str) -> float:
 
 
 def _character_width(character: str) -> float:
-    if character in " .,:;'()ijlftr":
+    if character in " .,:;'()-ijlftr":
         return 3.6
+    if character in "_/":
+        return 5.0
     if character.isascii() and character.isalnum():
         return 10.3 if character in "MW" else 8.3 if character in "mw" or character.isupper() else 5.3
     return 55 if "U+" in escape(character) else 8.5

@@ -136,7 +136,7 @@ def prose(text: str, letters: dict[str, str] | None = None) -> str:
 def _is_word(token: str, before: str, after: str) -> bool:
     """Whether a lone letter is English, or part of a name such as Erlang B or H2."""
     if (
-        re.search(r"(Erlang|Erlang's|[Aa]ppendix|Property|Part|\bB (and|or|to|from))[ -]$", before)
+        re.search(r"(Erlang|Erlang's|[Aa]ppendix|Property|Part|Table|\bB (and|or|to|from))[ -]$", before)
         and token.isupper()
     ):
         return True

@@ -32,6 +32,7 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 \setlength{{\emergencystretch}}{{4em}}
 \setlength{{\jot}}{{5pt}}
 \AtBeginDocument{{\setlength{{\abovedisplayskip}}{{6pt plus 2pt}}}}
+\AtBeginDocument{{\setlength{{\abovedisplayshortskip}}{{4pt plus 2pt}}}}
 \AtBeginDocument{{\setlength{{\belowdisplayskip}}{{6pt plus 2pt}}}}
 \setcounter{{tocdepth}}{{1}}
 \renewcommand{{\topfraction}}{{0.95}}
@@ -45,6 +46,7 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 \renewcommand*{{\l@section}}{{\@dottedtocline{{1}}{{0em}}{{2em}}}}
 \renewcommand*{{\l@subsection}}{{\@dottedtocline{{2}}{{2em}}{{3em}}}}
 \setlength{{\@fptop}}{{0pt}}
+\setlength{{\@fpsep}}{{24pt plus 4pt minus 12pt}}
 \makeatother
 \title{{A handbook of many-server queues}}
 \author{{qsym {__version__}}}
@@ -54,7 +56,8 @@ algebra, a checked certificate, induction or ball arithmetic. Some are proved on
 list. A step is \emph{supported} if it held wherever it was tried, or if it rests on a theorem that is cited
 and not proved here; that is evidence, and not proof. A \emph{false} step is a misprint or a tempting
 mistake, shown with a counterexample; a question mark stands over its sign. Equation numbers in the text of
-a derivation are those of its source."""
+a derivation are those of its source. Where a function has the letter of a variable beside it, the function
+takes a caron: $\check{\beta}(n, \rho)$ is $\beta(n, \rho)$."""
 _ABOUT_TABLES = r"""Each printed figure stands beside the value that qsym computes under the source's
 own conventions, and is marked if the two differ by more than a unit in its last place, or are different
 counts. The printed figures are model-transcribed from scans, so a lone wrong digit may be the scan's.
@@ -212,6 +215,7 @@ def _tables(tables: Sequence[RecomputedTable]) -> str:
     rows = [(str(table.source), len(table.cells), len(table.disagreeing)) for table in tables]
     rows.append(("All", sum(row[1] for row in rows), sum(row[2] for row in rows)))
     overview = table_latex(Table(["Table", "Figures", "Marked"], rows), TEXT_WIDTH)
+    overview = overview.replace("\nAll &", "\n\\midrule\nAll &")
     blocks = [
         _ABOUT_TABLES,
         f"\\begin{{center}}\n{overview}\n\\end{{center}}",

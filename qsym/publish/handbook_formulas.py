@@ -186,7 +186,7 @@ def _notation(formulas: Sequence[Formula]) -> str:
         rows.append(rf"${letter}$ & {'; '.join(texts)} \\")
     columns = rf"@{{}}l>{{\raggedright\arraybackslash}}p{{{TEXT_WIDTH - 50}pt}}@{{}}"
     return "\n".join(
-        [rf"\smallskip{{\small\begin{{tabular}}{{{columns}}}", *rows, r"\end{tabular}\par}\medskip"]
+        [rf"\smallskip{{\small\begin{{tabular}}[t]{{{columns}}}", *rows, r"\end{tabular}\par}\medskip"]
     )
 
 

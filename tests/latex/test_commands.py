@@ -46,6 +46,11 @@ def test_bad_input(cli, arguments, message):
     assert message in outcome.err
 
 
+def test_a_value_is_refused_where_the_text_has_none(cli):
+    assert cli("latex", "y*x/x", "x=0", "y=1").code == 2
+    assert cli("latex", "2*y*x/x", "x=3", "y=1", "--exact").out.startswith("2 y = 2,")
+
+
 def test_verify_from_latex_echoes_what_it_understood(cli):
     outcome = cli("verify", "--from-latex", r"\mu(1-\rho) > 0, \quad \mu > 0, \; 0 < \rho < 1")
     assert outcome.code == 0

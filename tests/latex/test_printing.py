@@ -37,6 +37,8 @@ x, y = sympy.symbols("x y", real=True)
         ("a*(1 - erlang_b(s, a))", "a [1 - B(s, a)]"),
         ("a^s/factorial(s)/sum(a^k/factorial(k), k, 0, s)", r"\frac{a^{s}}{s!\,\sum_{k=0}^{s} a^{k}/k!}"),
         ("max(K - M, 0)", "(K - M)^{+}"),
+        ("p*x + y*(1 - p)", r"p x + (1 - p)\,y"),
+        ("x*(x + 1)", "x (x + 1)"),
         ("cos(x)^2", r"\cos^{2}(x)"),
         ("2*3^x", r"2 \cdot 3^{x}"),
         ("f*(x + 1)", r"f\,(x + 1)"),
@@ -81,6 +83,17 @@ def test_only_an_approximation_takes_the_approximate_sign():
         )
 
 
+def test_what_is_not_exact_says_so():
+    for formula in qsym.catalog.values():
+        assert (rf"\text{{({formula.kind})}}" in formula.latex()) == (formula.kind in ("limit", "bound"))
+    assert qsym.halfin_whitt.latex(at={"beta": 0}, exact=True) == r"\alpha(0) = 1 \quad \text{(limit)}"
+    assert "(limit)" in qsym.latex(parse_calls("2*halfin_whitt(x)"), at={"x": 1})
+
+
+def test_only_the_strongest_lower_bound_is_shown():
+    assert display(x > y, [x >= 0, x > 0, y > 1, y > 2]) == "\\[\nx > y, \\qquad x > 0, \\quad y > 2\n\\]"
+
+
 def test_multinomials():
     i, j = (qsym.Parameter(name, "a count", at_least=0, integer=True) for name in "ij")
     ways = sympy.factorial(i.symbol + j.symbol) / sympy.factorial(i.symbol) / sympy.factorial(j.symbol)
@@ -107,14 +120,20 @@ def test_no_letter_has_two_meanings():
     k, index = sympy.Symbol("k"), sympy.Dummy("k")
     assert qsym.latex(sympy.Sum(k**index, (index, 0, 3))) == r"\sum_{j=0}^{3} k^{j}"
     own = qsym.Formula("mine", x * y, parameters=[qsym.Parameter(name, "") for name in "xy"], symbol="B")
-    assert qsym.latex(own.call(x, y)).startswith(r"\operatorname{mine}(x, y)")
+    assert qsym.latex(own.call(x, y)).startswith(r"\check{B}(x, y), \qquad \text{where } \check{B}(x, y) =")
+    assert qsym.latex(own.call(x, y), inline=True) == r"\operatorname{mine}(x, y)"
+    clash = parse_calls("diffusion_beta(n, rho) - beta")
+    assert r"\check{\beta}(n, \rho) - \beta" in qsym.latex(clash)
+    assert qsym.parse_latex(qsym.latex(clash)) == expand_calls(clash)
 
 
 def test_values():
     assert qsym.erlang_b.latex(at={"s": 4, "a": 3}, exact=True) == r"B(4, 3) = \frac{27}{131}"
     assert qsym.erlang_b.latex(at={"s": 1, "a": "0.5"}, digits=5) == r"B(1, 0.5) \approx 0.33333"
     assert qsym.latex(x / 4, at={x: 1}, exact=True) == r"\frac{x}{4} = \frac{1}{4}, \qquad \text{for } x = 1"
-    assert qsym.square_root_staffing.latex(at={"a": 4, "gamma": 1}, exact=True).endswith(r"\approx 6")
+    assert qsym.square_root_staffing.latex(at={"a": 4, "gamma": 1}, exact=True).endswith(
+        r"\approx 6 \quad \text{(approximation)}"
+    )
     assert qsym.erlang_b.latex(at={"s": 1000, "a": 1}).endswith(r"\times 10^{-2569}")  # below every double
     with pytest.raises(DomainError):
         qsym.erlang_c.latex(at={"s": 1, "a": 2})
