@@ -46,11 +46,14 @@ def extra_waits(k: int) -> Iterator[tuple[Fraction, Fraction]]:
 
 derivation.remark(
     "All $k$ servers start at time 0. Customer $m$ arrives at $A_m$, and the $m$th departure is at $Q_m$."
-    " The queue is standard if $A_m \\le Q_m$ for every $m$, so that no server idles. The first steps take"
-    " three customers, and every choice of services of length 1 or 3."
+    " The queue is standard if $A_m \\le Q_m$ for every $m$, so that no server idles."
+    " The test histories have three customers with the weights 1/2, 1/3 and 3/4 in (15), and every choice of"
+    " services of length 1 or 3."
 )
 SIZES = {"k": (2, 3)}
-derivation.computed("wait", "The wait is $w_m = Q_m - A_m$.", starts_less_arrivals, sizes=SIZES)
+derivation.computed(
+    "wait", "In every test history the wait is $w_m = Q_m - A_m$.", starts_less_arrivals, sizes=SIZES
+)
 derivation.computed(
     "wait_as_printed",
     "The wait is $w_m = Q_m - Q_m$.",
@@ -60,7 +63,10 @@ derivation.computed(
     note="In (2) and the line after it, the letters $A$ and $Q$ have changed places.",
 )
 derivation.computed(
-    "later_departures", "With one server fewer, no departure is earlier.", no_earlier, sizes=SIZES
+    "later_departures",
+    "In no test history is a departure earlier with one server fewer.",
+    no_earlier,
+    sizes=SIZES,
 )
 derivation.computed(
     "later_departures_as_printed",
@@ -69,9 +75,18 @@ derivation.computed(
     sizes=SIZES,
     expect="refuted",
 )
+derivation.step(
+    "order_is_kept",
+    "min(max(u + s, x), y) <= min(max(U + s, X), Y)",
+    where="u <= U, x <= X, y <= Y",
+    note="For any history, sort the times at which the servers are next free, and let $u$ be the first."
+    " Once a service of length $s$ begins, the place of $x$, whose successor is $y$, goes to the left side"
+    " below. It rises with each of the times. A missing server is one that is never free, so by induction"
+    " on $m$ no departure is earlier without it.",
+)
 derivation.computed(
     "pathwise",
-    "With $l < k$ servers the wait is longer by $Q_m^{(l)} - Q_m^{(k)}$.",
+    "In every test history, $l < k$ servers lengthen the last wait by $Q_m^{(l)} - Q_m^{(k)}$.",
     extra_waits,
     sizes=SIZES,
     note="So the queue stays standard, and the arrival times drop out of the comparison: this is (4).",

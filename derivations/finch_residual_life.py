@@ -63,7 +63,8 @@ derivation.remark(
 )
 derivation.computed(
     "work_adds_up",
-    "The $k$ pending completions add up to the services begun, for lengths 1, 2 or 5: this is (40).",
+    "The $k$ pending completions add up to the services begun, for two customers and"
+    " lengths 1, 2 or 5: this is (40).",
     pending_work,
     sizes={"k": (1, 2, 3)},
 )
