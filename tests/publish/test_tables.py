@@ -14,6 +14,7 @@ import qsym
 from qsym.publish import figures
 from qsym.publish.errata import errata
 from qsym.publish.erratum import Cells
+from qsym.publish.tables.overview import totals_table
 from qsym.publish.tables.registry import DEFINITIONS, entries, recompute, table_names
 from qsym.publish.tables.simulated import Run, simulated
 
@@ -171,7 +172,8 @@ def test_pareto_service_is_shown_but_not_judged():
     assert not table.disagreeing
     assert f"{table.cells[1].computed_text}~" in str(table)
     assert "2 more are not judged" in str(table)
-    assert r"\circ" in table.latex()
+    assert totals_table([table]).rows == [("whitt2004_table5", 3, 0, 2)]
+    assert r"\ddagger" in table.latex()
     judged = recompute("whitt2004_table5", where={"arrival": "exp", "service": "exp"}, run=Run()).cells[1]
     assert judged.agrees is True
     assert 0 < judged.margin < 0.3 * judged.computed

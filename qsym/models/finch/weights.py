@@ -90,7 +90,8 @@ def _counts_modulo(prime: int, n: int, k: int, r: int, terms: int) -> list[int]:
     else:
         left = _power(other, (k - 1) // 2, prime)
         right = _product(left, leaving if k % 2 else _product(other, leaving, prime), prime)
-    row = sum(nmod_poly(x, prime) * nmod_poly(y, prime) for x, y in zip(left, reversed(right), strict=True))
+    pairs = zip(left, reversed(right), strict=True)
+    row = sum((nmod_poly(x, prime) * nmod_poly(y, prime) for x, y in pairs), nmod_poly([], prime))
     return [int(row[extra]) * factorials[n * r + extra - 1] for extra in range(terms)]
 
 

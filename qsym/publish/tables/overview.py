@@ -43,10 +43,16 @@ def document(tables: Sequence[RecomputedTable], *, only_disagreeing: bool = Fals
 
 
 def totals_table(tables: Sequence[RecomputedTable]) -> Table:
-    rows: list[list[Any]] = [[table.name, len(table.cells), len(table.disagreeing)] for table in tables]
+    counts = {
+        "Cells": [len(table.cells) for table in tables],
+        "Disagree": [len(table.disagreeing) for table in tables],
+    }
+    if any(unjudged := [sum(cell.agrees is None for cell in table.cells) for table in tables]):
+        counts["Not judged"] = unjudged
+    rows = list(zip((table.name for table in tables), *counts.values(), strict=True))
     if len(rows) > 1:
-        rows.append(["in all", sum(row[1] for row in rows), sum(row[2] for row in rows)])
-    return Table(["Table", "Cells", "Disagree"], rows)
+        rows.append(("in all", *map(sum, counts.values())))
+    return Table(["Table", *counts], rows)
 
 
 def summary_tables(tables: Sequence[RecomputedTable]) -> list[Table]:

@@ -20,7 +20,7 @@ from qsym.publish.tables.layout import (
 )
 from qsym.publish.tables.result import RecomputedTable
 
-_MARKS = {DISAGREES: r"$^{*}$", RESTORED: r"$^{\dagger}$", UNJUDGED: r"$^{\circ}$"}
+_MARKS = {DISAGREES: r"$^{*}$", RESTORED: r"$^{\dagger}$", UNJUDGED: r"$^{\ddagger}$"}
 # Widths in points, at the normal size.
 _DIGIT, _POINT, _LETTER = 5.0, 2.8, 5.4
 #: Rows that one float can hold and still fit on a page with its caption and notes.
