@@ -276,7 +276,8 @@ class Printer(LatexPrinter):
             return " "
         is_word = any(tex.startswith((r"\mathit", r"\mathsf", r"\text")) for tex in (left, right))
         is_call = re.match(r"[^ (]+\(.*\)$", right) and not left.isdigit()
-        return r"\," if is_word or is_call or left.startswith(r"\sqrt") or left.endswith((")", "]")) else " "
+        follows_call = left.endswith((")", "]")) and not left.startswith(("(", "["))
+        return r"\," if is_word or is_call or follows_call or left.startswith(r"\sqrt") else " "
 
     def _gap_before_bracket(self, left: str, bracket: str) -> str:
         """A letter is set off from a bracket that could be taken for its argument."""

@@ -83,17 +83,28 @@ def _range_below(reader: "Reader", example: str) -> tuple[Node, Node, Node]:
     signs = bounds.value if bounds.head == "relation" and not reader.sees("^") else ()
 
     def inside(end: Node, sign: str, step: Node) -> Node:
+        if not _is_whole(end):
+            raise reader.error(f"This end may not be a whole number. Give the limits as in {example}.", end)
         return end if "=" in sign else joined("add", [end, step])
 
     one, infinity = number(1, bounds), Node("name", (), "oo", bounds.position)
-    # In n > m the index could be either letter.
-    if signs in ((">",), (">=",)) and bounds.args[0].head == "name" and bounds.args[1].head != "name":
+    is_open = signs == (">=",) or (
+        signs == (">",) and bounds.args[1].head != "name"
+    )  # n > m may run over both
+    if is_open and bounds.args[0].head == "name":
         return bounds.args[0], inside(bounds.args[1], signs[0], one), infinity
     if len(signs) == 2 and set(signs) <= {"<", "<="} and bounds.args[1].head == "name":
         low, index, high = bounds.args
         if signs[0] == "<=" or low.head != "name":  # i < j < n may run over both
             return index, inside(low, signs[0], one), inside(high, signs[1], _negated(one))
     raise reader.error(f"Give the index and both limits, as in {example}.", bounds)
+
+
+def _is_whole(node: Node) -> bool:
+    """Whether ``node`` is a whole number when its letters are."""
+    if node.head == "number":
+        return bool(node.value.isdigit())
+    return node.head in ("name", "add", "neg", "mul") and all(map(_is_whole, node.args))
 
 
 def is_differential(reader: "Reader", index: int) -> bool:

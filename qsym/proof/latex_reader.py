@@ -340,7 +340,8 @@ class Reader(Cursor):
     def _lettered(self) -> Node:
         token = self.next
         is_upright = token.kind == "word" and not self.sees("_", index=self.index + 1)
-        is_word = is_upright and len(token.text) > 1 and not token.text.isupper()  # AHT is a quantity
+        is_acronym = token.text.isupper() and not self.text.startswith(r"\operatorname", token.position)
+        is_word = is_upright and len(token.text) > 1 and not is_acronym
         if is_upright and token.text in ("d", "E", "P"):
             raise self.error(f"An upright {token.text} is an operator, and is not read here.")
         letter = read_letter(self)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from enum import IntEnum
+from itertools import accumulate
 from typing import NamedTuple, TypeVar
 
 from qsym.core.errors import InputError, LimitError, ParseError
@@ -253,6 +254,10 @@ class _Lexer:
         return None
 
 
+def _too_deep() -> LimitError:
+    return LimitError(f"The text is nested more than {MAX_NESTING} levels deep.")
+
+
 def _drop_equation_number(tokens: list[Token]) -> None:
     """``(3.2)`` at the very end, after a wide space on the same line."""
     last = [token.kind if token.kind == "number" else token.text for token in tokens[-3:]]
@@ -280,6 +285,10 @@ def tokens_of(text: str) -> list[Token]:
         raise LimitError(
             f"The text has {len(lexer.tokens):,} names, numbers and signs; the limit is {MAX_TOKENS:,}."
         )
+    # Each look ahead runs to the end of a bracket, so depth is refused before any reading.
+    steps = ((token.text in _OPENING) - (token.text in _CLOSING) for token in lexer.tokens)
+    if max(accumulate(steps), default=0) > MAX_NESTING:
+        raise _too_deep()
     _drop_equation_number(lexer.tokens)
     lexer.add("end", "", len(text.rstrip()))
     return lexer.tokens
@@ -350,7 +359,7 @@ class Cursor:
     def nested(self, rule: Callable[[], Result]) -> Result:
         self._depth += 1
         if self._depth > MAX_NESTING:
-            raise LimitError(f"The text is nested more than {MAX_NESTING} levels deep.")
+            raise _too_deep()
         result = rule()
         self._depth -= 1
         return result

@@ -62,7 +62,7 @@ SAME = [
     (r"\cosh x + \cot x + \mathrm{ln}(x)", "(exp(x) + exp(-x))/2 + cos(x)/sin(x) + log(x)"),
     (r"\tanh(x)", "((exp(x) - exp(-x))/2)/((exp(x) + exp(-x))/2)"),
     # Operators
-    (r"\sum_{n \ge 0} x^n + \sum_{j > s+1} x^j", "sum(x^n,n,0,oo) + sum(x^j,j,s+2,oo)"),
+    (r"\sum_{n \ge m} x^n + \sum_{j > s+1} x^j", "sum(x^n,n,m,oo) + sum(x^j,j,s+2,oo)"),
     (r"\sum_{0 \le k < s} a^k + \prod_{0 < j \leq n} j", "sum(a^k,k,0,s-1) + product(j,j,1,n)"),
     (r"\sum_{i=0}^n e^{-i}", "sum(exp(-i),i,0,n)"),
     (r"\int_0^1 \frac{x\,\dd x}{1+x} + \int_0^1 y \mathrm dy", "integral(x/(1+x),x,0,1) + integral(y,y,0,1)"),
@@ -134,6 +134,8 @@ REFUSED = [
     ("→[n/2]", "whole or fractional"),
     ("c →{-a}", "do not show"),
     (r"(→a + b \wedge c)", "Use brackets"),
+    (r"\sum_{0 \le k < →n/2} k", "whole number"),
+    (r"→\operatorname{VAR}(X+Y)", "Unknown function"),
     (r"\sum_{n →> m} x^n", "both limits"),
     (r"\sum_{i →< j < n} i j", "both limits"),
     (r"1/n \to 0→", "what varies"),
@@ -277,10 +279,11 @@ DOUBLING = r"f_{30}(x) \text{ where } f_0(x) = x + x, " + ", ".join(
         r"\sqrt{" * 60 + "x" + "}" * 60,
         "-" * 99 + "x",
         "x+" * 30_000,
+        "p(k+1)+" + "a^{" * 4500,
         DOUBLING,
         "9^{9^{9^9}}",
     ],
-    ids=["brackets", "roots", "signs", "length", "definitions", "tower"],
+    ids=["brackets", "roots", "signs", "length", "scripts", "definitions", "tower"],
 )
 def test_limits(latex):
     with pytest.raises(LimitError):

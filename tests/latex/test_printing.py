@@ -37,7 +37,7 @@ x, y = sympy.symbols("x y", real=True)
         ("a*(1 - erlang_b(s, a))", "a [1 - B(s, a)]"),
         ("a^s/factorial(s)/sum(a^k/factorial(k), k, 0, s)", r"\frac{a^{s}}{s!\,\sum_{k=0}^{s} a^{k}/k!}"),
         ("max(K - M, 0)", "(K - M)^{+}"),
-        ("p*x + y*(1 - p)", r"p x + (1 - p)\,y"),
+        ("p*x + y*(1 - p)", "p x + (1 - p) y"),
         ("x*(x + 1)", "x (x + 1)"),
         ("cos(x)^2", r"\cos^{2}(x)"),
         ("2*3^x", r"2 \cdot 3^{x}"),
