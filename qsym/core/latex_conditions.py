@@ -90,7 +90,7 @@ def domain_items(conditions: Sequence[sympy.Basic], printer: "Printer") -> list[
             remaining.remove(condition)
             ranges.setdefault(_integer_range(whole, remaining), []).append(printer.flat(whole))
     bounds: dict[str, list[str]] = {}
-    others = []
+    others, alternatives = [], []
     linked = chains([c for c in remaining if not _is_implied(c, remaining)])
     for item in linked:
         if not isinstance(item, list) and _rising(item) and item.lhs.is_number:
@@ -102,11 +102,11 @@ def domain_items(conditions: Sequence[sympy.Basic], printer: "Printer") -> list[
         elif isinstance(item, list):
             others.append(_chain_tex(item, printer))
         elif isinstance(item, sympy.Or) and len(linked) + len(ranges) > 1:
-            others.append(f"({printer.flat(item)})")
+            alternatives.append(f"({printer.flat(item)})")
         else:
             others.append(printer.flat(item))
     shared = [[f"{', '.join(names)} {tail}" for tail, names in group.items()] for group in (bounds, ranges)]
-    items = [*others, *shared[0], *shared[1]]
+    items = [*others, *shared[0], *shared[1], *alternatives]
     if any(isinstance(item, sympy.Eq) for item in linked):  # which could be taken for a second claim
         items[0] = rf"\text{{for }} {items[0]}"
     return items

@@ -80,7 +80,7 @@ def _range_below(reader: "Reader", example: str) -> tuple[Node, Node, Node]:
     """The index and its first and last values in ``_{k \\ge 1}`` or ``_{0 \\le k < s}``."""
     reader.advance()
     bounds = reader.argument()
-    signs = bounds.value if bounds.head == "relation" and not reader.sees("^") else ()
+    signs: tuple[str, ...] = bounds.value if bounds.head == "relation" and not reader.sees("^") else ()
 
     def inside(end: Node, sign: str, step: Node) -> Node:
         if not _is_whole(end):

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy
 
-from qsym.core.errors import LimitError, ParseError
+from qsym.core.errors import LimitError
 from qsym.proof.builder import Builder, is_condition
 from qsym.proof.latex_letters import as_parameter, name_of, read_letter, starts_letter
 from qsym.proof.latex_operators import approach
@@ -40,14 +40,6 @@ def parse_latex(text: str) -> Any:
 def read_latex_claim(text: str) -> tuple[Node, list[Node]]:
     """The tree of an expression or relation, and those of the conditions that stand beside it."""
     return _StatementReader(text).statement()
-
-
-def read_latex(text: str) -> Node:
-    """The tree of one expression or relation, without conditions."""
-    claim, conditions = read_latex_claim(text)
-    if conditions:
-        raise ParseError("Conditions cannot be given here.", text, conditions[0].position)
-    return claim
 
 
 def read_latex_list(text: str) -> list[Node]:

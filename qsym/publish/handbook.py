@@ -46,7 +46,7 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 \renewcommand*{{\l@section}}{{\@dottedtocline{{1}}{{0em}}{{2em}}}}
 \renewcommand*{{\l@subsection}}{{\@dottedtocline{{2}}{{2em}}{{3em}}}}
 \setlength{{\@fptop}}{{0pt}}
-\setlength{{\@fpsep}}{{24pt plus 4pt minus 12pt}}
+\setlength{{\@fpsep}}{{8pt plus 0.1fil}}
 \makeatother
 \title{{A handbook of many-server queues}}
 \author{{qsym {__version__}}}

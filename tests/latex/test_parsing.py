@@ -6,7 +6,7 @@ import sympy
 import qsym
 from qsym.core.errors import LimitError, ParseError
 from qsym.proof.builder import Builder
-from qsym.proof.latex_parser import read_latex, read_latex_claim, read_latex_list
+from qsym.proof.latex_parser import read_latex_claim, read_latex_list
 
 SAME = [
     # What other parsers misread
@@ -242,8 +242,6 @@ def test_conditions_beside_a_claim_are_kept():
     latex = r"x^2 \ge x \quad \text{for } x \ge 1"
     assert qsym.parse_latex(latex).args == (qsym.parse("x >= 1"), qsym.parse("x^2 >= x"))
     assert len(read_latex_claim(latex)[1]) == 1
-    with pytest.raises(ParseError, match="Conditions cannot"):
-        read_latex(latex)
 
 
 @pytest.mark.parametrize(
@@ -264,7 +262,7 @@ def test_a_narrower_domain_than_the_formulas_own_is_kept():
 
 
 def test_the_tree_is_as_written():
-    assert [part.head for part in read_latex(r"\frac{x}{x}").args] == ["name", "inv"]
+    assert [part.head for part in read_latex_claim(r"\frac{x}{x}")[0].args] == ["name", "inv"]
 
 
 DOUBLING = r"f_{30}(x) \text{ where } f_0(x) = x + x, " + ", ".join(
