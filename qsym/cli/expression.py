@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -77,7 +76,7 @@ class Target:
             results[start : start + BLOCK] = function(
                 *(x[start : start + BLOCK] if x.ndim else x for x in arrays)
             )
-        unread = np.broadcast_to(reduce(np.logical_or, map(np.isnan, arrays), False), count)
+        unread = np.broadcast_to(sum(map(np.isnan, arrays)), count) > 0
         outside = self.formula._validator.outside(arrays, refuse=False) if self.formula else False
         results[unread | outside] = np.nan
         return results, outside & ~unread

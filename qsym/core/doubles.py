@@ -78,7 +78,8 @@ def compile_array(
 
 def _rounding_of(x: Any) -> Any:
     exact = ((x == np.floor(x)) & (abs(x) < LARGEST_WHOLE_DOUBLE)) | np.isinf(x)
-    return None if exact.all() else np.where(exact, 0.0, ROUNDING * abs(x) + _UNDERFLOW)
+    # Just over half a last place, which is enough to move x to the next double.
+    return None if exact.all() else np.where(exact, 0.0, 0.51 * ROUNDING * abs(x) + _UNDERFLOW)
 
 
 def _is_slight(error: Any, value: Any) -> Any:

@@ -141,15 +141,41 @@ def sum_series(term: Function, first: int) -> Any:
             return total
         if count == checkpoint:
             checkpoint *= 2
-            blocks = [_block_size(term, first, count << doubling) for doubling in range(24)]
+            # Farthest first, so that a term which holds a sum up to its index is refused at once.
+            blocks = [_block_size(term, first, count << doubling) for doubling in reversed(range(24))][::-1]
             tail = sum(blocks[1:], blocks[0]) + _TAIL_MARGIN * blocks[-1]
             negligible = scale * arb(2) ** -ctx.prec
             last_reachable = blocks[(MAX_SERIES_TERMS // count).bit_length() - 1]
             hopeless = count >= 4_096 and not last_reachable <= max(scale, *blocks[:9]) * arb(2) ** -ctx.prec
-            if tail <= negligible or hopeless or count >= MAX_SERIES_TERMS:
+            if not (tail <= negligible or hopeless or count >= MAX_SERIES_TERMS):
+                continue
+            for doubling, block in enumerate(blocks):
+                tail += _hidden_peak(term, first, count << doubling, max(block, negligible), block == 0)
+            if tail <= 2 * negligible or hopeless or count >= MAX_SERIES_TERMS:
                 return total + arb(0, tail) if tail.is_finite() else arb.nan()
 
 
 def _block_size(term: Function, first: int, offset: int) -> arb:
     """Cauchy's condensation: the terms from ``offset`` to twice that, if none exceeds the first few."""
     return max(_size(term(fmpq(first + offset + shift))) for shift in range(3)) * offset
+
+
+def _hidden_peak(term: Function, first: int, offset: int, allowed: arb, seems_empty: bool) -> arb:
+    """As ``_block_size``, for a peak that its first terms do not show; 0 if none is found.
+
+    The search follows the half with the larger bound. Where there is no bound, as for most factorials,
+    it goes on only in a block that ``seems_empty``, since that is the mark of a term with cases.
+    """
+
+    def bound(low: int, high: int) -> arb:
+        return _size(term(fmpq(low) if low == high else arb(low).union(arb(high)))) * offset
+
+    low, high = first + offset, first + 2 * offset - 1
+    size = bound(low, high)
+    while size > allowed and (seems_empty or size.is_finite()):
+        if low == high:
+            return size
+        middle = (low + high) // 2
+        halves = ((bound(*half), half) for half in ((low, middle), (middle + 1, high)))
+        size, (low, high) = max(halves, key=lambda pair: pair[0])
+    return arb(0)

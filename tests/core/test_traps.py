@@ -31,6 +31,9 @@ p = sympy.Symbol("p", positive=True)
         (x - 0.1, 0.1, 0),
         (Piecewise((1, x <= 0.1), (2, True)), 0.1, 1),
         (Integral(exp(-t / x) / x, (t, 0, oo)), 1e-80, 1),
+        (Sum(sympy.KroneckerDelta(k, x) / sympy.factorial(k), (k, 0, oo)), 40, 1 / sympy.factorial(40)),
+        (Sum(sympy.Max(0, 5 - abs(k - x)), (k, 0, oo)), 100, 25),
+        (Sum(2**-k + 2 ** -(100 * (k - x) ** 2), (k, 0, oo)), 700, 3),
         (Limit((x * t + 1) / (x * t + 2), t, oo), 0, 0.5),
         (Limit(exp(-x * t), t, oo), 2, 0),
         (Derivative(abs(x) ** 3, x, 2), -2, 12),
@@ -99,6 +102,11 @@ def test_an_infinite_argument_hides_nothing_undefined(expr, other):
 def test_what_cannot_be_confirmed_is_refused(expr):
     with pytest.raises(qsym.PrecisionError):
         qsym.lambdify([x], expr)(1)
+
+
+def test_a_growing_sum_inside_an_infinite_one_is_refused():
+    with pytest.raises(qsym.LimitError):
+        qsym.lambdify([x], Sum(x**k / sympy.factorial(j), (j, 0, k), (k, 0, oo)))(0.5)
 
 
 def test_an_error_under_an_integral_comes_out_as_itself():
