@@ -59,7 +59,7 @@ derivation.computed(
     formulas=["mmsm_wait_tail"],
 )
 derivation.step(
-    "littles_law",
+    "queue_from_wait",
     "mmsm_mean_queue(s, a, m) = a * mu * (1 - mmsm_blocking(s, a, m)) * mmsm_mean_wait(s, a, m, mu)",
     where="mu > 0",
 )

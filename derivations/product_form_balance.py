@@ -63,14 +63,14 @@ derivation.step(
     "server_stays_with_its_queue",
     f"m1 * (w1 + 1) / (W + 1) * {weight(W='W + 1', w1='w1 + 1')} = a1 * m1 / M * T",
     where=BUSY,
-    note="A call of queue 1 leaves, and by (3) the server takes another from queue 1,",
+    note="A call of queue 1 leaves, and by (3) the server takes another from queue 1.",
 )
 derivation.step(
     "server_moves_to_another_queue",
     f"(m1 + 1) * (w2 + 1) / (W + 1) * {weight(W='W + 1', w2='w2 + 1', m1='m1 + 1', m2='m2 - 1')}"
     " = a1 * m2 / M * T",
     where=f"{BUSY}, m2 >= 1",
-    note="or one from another queue.",
+    note="A call of queue 1 leaves, and the server takes one from another queue.",
 )
 derivation.remark(
     "The $m_i$ add up to $M$, so departures from queue 1 into the state add up to $a_1 T$. This is (6) and,"

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from qsym.cli.options import option_name, text_option
 from qsym.cli.output import JsonFlag, print_json
 from qsym.core.errors import InputError
 
@@ -28,10 +29,6 @@ _OPTIONS = {
 }
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
-
-
 def command(
     what: Annotated[
         str, typer.Argument(help="A formula or expression; or density, path, error or whitaker.")
@@ -48,17 +45,23 @@ def command(
     ] = None,
     log_x: Annotated[bool, typer.Option("--log-x", help="A logarithmic horizontal axis.")] = False,
     log_y: Annotated[bool, typer.Option("--log-y", help="A logarithmic vertical axis.")] = False,
-    servers: Annotated[str | None, _option("N", "The number of servers; for error, a list or range.")] = None,
-    load: Annotated[str | None, _option("A", "The offered load in erlangs.")] = None,
-    arrival: Annotated[str | None, _option("LAW", "As in qsym queue.")] = None,
-    service: Annotated[str | None, _option("LAW", "As in qsym queue.")] = None,
-    waiting_room: Annotated[str | None, _option("M", "Waiting places: by default unlimited.")] = None,
-    service_time: Annotated[str | None, _option("T", "The mean service time: by default 1.")] = None,
-    customers: Annotated[int | None, _option("N", "Simulate N customers.")] = None,
-    seed: Annotated[int | None, _option("N", "Simulate with this seed.")] = None,
-    beta: Annotated[str | None, _option("B", "For error: the load is n - B sqrt(n); by default 1.")] = None,
-    kappa: Annotated[str | None, _option("K", "For error: K sqrt(n) waiting places; by default inf.")] = None,
-    figure: Annotated[int | None, _option("N", "For whitaker: the figure, from 1 to 5.")] = None,
+    servers: Annotated[
+        str | None, text_option("N", "The number of servers; for error, a list or range.")
+    ] = None,
+    load: Annotated[str | None, text_option("A", "The offered load in erlangs.")] = None,
+    arrival: Annotated[str | None, text_option("LAW", "As in qsym queue.")] = None,
+    service: Annotated[str | None, text_option("LAW", "As in qsym queue.")] = None,
+    waiting_room: Annotated[str | None, text_option("M", "Waiting places: by default unlimited.")] = None,
+    service_time: Annotated[str | None, text_option("T", "The mean service time: by default 1.")] = None,
+    customers: Annotated[int | None, text_option("N", "Simulate N customers.")] = None,
+    seed: Annotated[int | None, text_option("N", "Simulate with this seed.")] = None,
+    beta: Annotated[
+        str | None, text_option("B", "For error: the load is n - B sqrt(n); by default 1.")
+    ] = None,
+    kappa: Annotated[
+        str | None, text_option("K", "For error: K sqrt(n) waiting places; by default inf.")
+    ] = None,
+    figure: Annotated[int | None, text_option("N", "For whitaker: the figure, from 1 to 5.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Plot a formula, a queue's law or path, the approximation's error, or a figure of Whitaker's."""
@@ -86,7 +89,7 @@ def command(
     names = (*_OPTIONS["density"], "beta", "kappa", "figure")
     options = {name: value for name, value in zip(names, settings, strict=True) if value is not None}
     if stray := [name for name in options if name not in _OPTIONS.get(what, ())]:
-        raise InputError(f"--{stray[0].replace('_', '-')} does not apply to a plot of {what}.")
+        raise InputError(f"{option_name(stray[0])} does not apply to a plot of {what}.")
     if what not in _OPTIONS:
         chart = _formula_chart(what, values or [], log_x, log_y)
     elif values:

@@ -89,7 +89,13 @@ def sweep(
             done += len(span)
             report(done, total)
     columns = {name: _tightened(row).reshape(job.shape) for name, row in zip(names, cells, strict=True)}
-    return Sweep(job.axes, columns)
+    if isinstance(function, Formula):
+        return Sweep(
+            job.axes, columns, "" if function.kind == "exact" else f"{function.name} ({function.kind})"
+        )
+    return Sweep(
+        job.axes, columns, {"approximate": "Approximation", "simulate": "Simulation"}.get(run or "", "")
+    )
 
 
 def _whole(value: Any, name: str, least: int) -> int:

@@ -10,13 +10,18 @@ import numpy as np
 from qsym.core.errors import InputError, UnknownNameError, did_you_mean
 from qsym.core.tabular import Table
 
+_MOST_NOTEBOOK_ROWS = 100
+
 
 class Sweep:
     """``axes`` maps each swept name to its values. ``sweep[measure]`` has a dimension for each axis."""
 
-    def __init__(self, axes: Mapping[str, Sequence[Any]], columns: Mapping[str, Any]) -> None:
+    def __init__(
+        self, axes: Mapping[str, Sequence[Any]], columns: Mapping[str, Any], caption: str = ""
+    ) -> None:
         self.axes = dict(axes)
         self._columns = dict(columns)
+        self._caption = caption
 
     @property
     def measures(self) -> tuple[str, ...]:
@@ -67,10 +72,19 @@ class Sweep:
         dataset = xarray.Dataset(variables, {name: _labels(axis) for name, axis in self.axes.items()})
         return dataset if len(variables) > 1 else dataset[next(iter(variables))]
 
+    def _table(self) -> Table:
+        rows = [[x if isinstance(x, Number) else str(x) for x in row.values()] for row in self.records()]
+        return Table([name.replace("_", " ") for name in (*self.axes, *self._named)], rows, self._caption)
+
     def latex(self) -> str:
         """A table with one row a point."""
-        rows = [[x if isinstance(x, Number) else str(x) for x in row.values()] for row in self.records()]
-        return Table([name.replace("_", " ") for name in (*self.axes, *self._named)], rows).latex()
+        return self._table().latex()
+
+    def _repr_latex_(self) -> str | None:
+        from qsym.core.latex import notebook_latex
+
+        is_short = self[self.measures[0]].size <= _MOST_NOTEBOOK_ROWS
+        return notebook_latex(self._table()) if is_short else None
 
     def __repr__(self) -> str:
         axes = ", ".join(f"{name} ({len(axis)})" for name, axis in self.axes.items())

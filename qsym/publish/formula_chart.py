@@ -100,6 +100,7 @@ def _points(axis: Parameter, span: Sequence[Any], logarithmic: bool) -> Any:
     if logarithmic and points.min() <= 0:
         raise DomainError(f"a logarithmic axis needs {axis.name} > 0.")
     if points.size == 2:
-        points = (np.geomspace if logarithmic else np.linspace)(*points, _POINTS)
+        low, high = points
+        points = np.geomspace(low, high, _POINTS) if logarithmic else np.linspace(low, high, _POINTS)
         return np.unique(np.round(points)) if axis.integer else points
     return points

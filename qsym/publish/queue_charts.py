@@ -117,9 +117,7 @@ def error_chart(
         Curve(r"Slope of $1/\sqrt{n}$", sizes, [end * math.sqrt(sizes[-1] / n) for n in sizes], "guide")
     )
     places_text = "unlimited waiting room" if room == math.inf else rf"${room:g}\sqrt{{n}}$ waiting places"
-    subtitle = (
-        plain(f"{queue.arrival} arrivals, {queue.service} service, ") + rf"$\beta = {spare:g}$, {places_text}"
-    )
+    subtitle = plain(f"{queue._setting.laws}, ") + rf"$\beta = {spare:g}$, {places_text}"
     title = "Error of the diffusion approximation"
     return Chart(
         title, subtitle, "Servers, $n$", "Relative error, in absolute value", curves, log_x=True, log_y=True

@@ -181,3 +181,9 @@ def test_labels_are_kept(question):
 def test_what_cannot_be_run_or_measured(options, message):
     with pytest.raises(qsym.InputError, match=message):
         qsym.sweep(qsym.Queue, servers=3, load=[1, 2], **options)
+
+
+def test_a_table_of_an_approximation_says_so():
+    assert "(approximation)" in qsym.sweep(qsym.hayward_delay, s=[5, 6], a=4, z=2).latex()
+    assert "caption" not in qsym.sweep(qsym.erlang_b, s=[5, 6], a=4).latex()
+    assert "0.199067" in qsym.sweep(qsym.erlang_b, s=[5, 6], a=4)._repr_latex_()

@@ -19,12 +19,37 @@ class Setting:
     def utilization(self) -> Fraction:
         return self.load / self.servers
 
+    @property
+    def laws(self) -> str:
+        arrivals = "Poisson" if str(self.arrival) == "exp" else _in_words(self.arrival)
+        return f"{arrivals[0].upper()}{arrivals[1:]} arrivals, {_in_words(self.service)} service"
+
     def __str__(self) -> str:
         room = "unlimited waiting room" if self.room is None else _counted(self.room, "waiting place")
         return (
-            f"{self.arrival} arrivals, {self.service} service with mean {_rounded(self.service_time)}, "
+            f"{self.laws} with mean {_rounded(self.service_time)}, "
             f"{_counted(self.servers, 'server')}, load {_rounded(self.load)}, {room}"
         )
+
+
+_WORDS = {
+    "exp": "exponential",
+    "det": "constant",
+    "erlang": "Erlang-{}",
+    "gamma": "gamma (SCV {})",
+    "h2": "H2 (SCV {})",
+    "h2gamma": "H2 (SCV {}, gamma fit)",
+    "h2star": "H2* (p = {})",
+    "lognormal": "lognormal (SCV {})",
+    "pareto": "Pareto (shape {})",
+    "scv": "general (SCV {})",
+}
+
+
+def _in_words(law: Distribution) -> str:
+    """A law's short name, such as ``h2:4``, as a caption would have it."""
+    family, _, parameter = str(law).partition(":")
+    return _WORDS[family].format(parameter) if family in _WORDS else str(law)
 
 
 def _counted(count: int, noun: str) -> str:
