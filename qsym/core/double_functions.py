@@ -17,6 +17,7 @@ from qsym.core.calls import OffSeam, Provided
 
 ROUNDING = 2.0**-52
 SPECIAL_ERROR = 2e-14
+_ALL_WHOLE_FROM = 2.0**52
 
 
 class Kernel(NamedTuple):
@@ -52,6 +53,16 @@ def _positive_gamma(x: Any) -> Any:
     return np.where(x > 0, special.gamma(x), np.nan)
 
 
+def _scalar_power(base: float, exponent: float) -> float:
+    """A huge double is even, whatever was rounded to it, so it says nothing of a negative base's power."""
+    return math.nan if base < 0 and abs(exponent) >= _ALL_WHOLE_FROM else math.pow(base, exponent)
+
+
+def _array_power(base: Any, exponent: Any) -> Any:
+    power, huge = np.power(base, exponent), abs(exponent) >= _ALL_WHOLE_FROM
+    return np.where(huge & (base < 0), np.nan, power) if huge.any() else power
+
+
 def _provided(value: Any, *others: Any) -> Any:
     return value + 0 * sum(others)
 
@@ -62,7 +73,7 @@ DOUBLE_FUNCTIONS: dict[type, Kernel] = {
     **{getattr(sympy, name): Kernel(getattr(math, name), getattr(np, name)) for name in _SAME_NAME},
     Provided: Kernel(_provided, _provided, 0),
     OffSeam: _from_array_kernel(lambda gap: 0 / gap),
-    sympy.Pow: Kernel(math.pow, np.power),
+    sympy.Pow: Kernel(_scalar_power, _array_power),
     sympy.erf: Kernel(math.erf, special.erf, 4 * ROUNDING),
     sympy.erfc: Kernel(math.erfc, special.erfc, 1e-13),
     sympy.erfinv: _from_array_kernel(special.erfinv),

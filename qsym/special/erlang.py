@@ -149,6 +149,13 @@ class ErlangC(_ErlangFunction):
         s, a = self.args
         return _delay_from_loss(s, a, ErlangB(s, a))
 
+    def _while_stable(self, x: sympy.Symbol, end: Any, cdir: int) -> sympy.Expr:
+        """The form in B, for x near ``end``. That form would have a value for an unstable queue too."""
+        s, a = self.args
+        if (a - s).limit(x, end, "-" if cdir == -1 else "+").is_extended_positive:
+            raise sympy.PoleError(f"{self} {self.outside_domain} there")
+        return self.through_loss()
+
     def definition(self) -> sympy.Expr:
         return self.through_loss().rewrite(sympy.uppergamma)
 
@@ -172,10 +179,12 @@ class ErlangC(_ErlangFunction):
         return self.func(*args).through_loss().rewrite(rule) if rule in (sympy.Sum, sympy.Integral) else None
 
     def _eval_rewrite_as_tractable(self, *args: sympy.Expr, **hints: Any) -> sympy.Expr:
-        return self.func(*args).through_loss().rewrite("tractable", **hints)
+        call, variable = self.func(*args), hints.get("limitvar")
+        form = call.through_loss() if variable is None else call._while_stable(variable, sympy.oo, 0)
+        return form.rewrite("tractable", **hints)
 
     def _eval_as_leading_term(self, x: sympy.Symbol, logx: Any = None, cdir: int = 0) -> sympy.Expr:
-        return self.through_loss().as_leading_term(x, logx=logx, cdir=cdir)
+        return self._while_stable(x, 0, cdir).as_leading_term(x, logx=logx, cdir=cdir)
 
     def _eval_nseries(self, x: sympy.Symbol, n: int, logx: Any, cdir: int = 0) -> sympy.Expr:
-        return self.through_loss()._eval_nseries(x, n, logx, cdir)
+        return self._while_stable(x, 0, cdir)._eval_nseries(x, n, logx, cdir)

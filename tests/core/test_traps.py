@@ -15,6 +15,7 @@ from qsym.core.exact import exact_value
 from qsym.special.decay import DecayIntegral, GeometricSum
 from qsym.special.decay_mean import DecayMean
 from qsym.special.engset import Engset
+from qsym.special.erlang import ErlangC
 from qsym.special.patience import DelayedWait, EmptyQueueShare
 
 x, y, t = sympy.symbols("x y t", real=True)
@@ -28,6 +29,7 @@ p = sympy.Symbol("p", positive=True)
         (1 + x**2 / (exp(x) - 1 - x), 1e-60, 3),
         (1 + (1 - x) ** -(10**20) / 10**20, 5e-19, 1 + np.exp(50) / 1e20),
         ((49 * x - 1) ** 2, 1 / 49, (49 * Fraction(1 / 49) - 1) ** 2),
+        ((-1) ** (x + 1), 1e17, -1),
         (x - 0.1, 0.1, 0),
         (Piecewise((1, x <= 0.1), (2, True)), 0.1, 1),
         (Integral(exp(-t / x) / x, (t, 0, oo)), 1e-80, 1),
@@ -134,6 +136,12 @@ def test_a_value_patched_in_at_a_singularity_is_not_differentiated_as_a_constant
     assert mpmath.almosteq(slope(4), (values(4 + step) - values(4)) * 10**15, 1e-13)
     with pytest.raises(qsym.DomainError):
         slope(3)
+
+
+@pytest.mark.parametrize("end", [5, oo])
+def test_an_unstable_queue_has_no_limit(end):
+    limit = sympy.limit(qsym.erlang_c(3, p), p, end)
+    assert limit.has(Limit) or limit == ErlangC(3, end)
 
 
 def test_limits_of_the_other_special_functions():
