@@ -34,6 +34,7 @@ from qsym.core.errors import DomainError, InputError, LimitError, PrecisionError
 
 if TYPE_CHECKING:
     from qsym.cli.expression import Target
+    from qsym.core.tabular import Table
 
 EXAMPLES = """
 qsym eval erlang_b s=100 a=90
@@ -68,6 +69,15 @@ class _Request:
     def heading(self) -> dict[str, Any]:
         formula = self.target.formula
         return {"expression": self.target.text} | ({"kind": formula.kind.value} if formula else {})
+
+    def table(self, headings: list[str], cells: Any) -> "Table":
+        """The last column holds the values. Typeset, it leaves the note behind, so it says what they are."""
+        from qsym.core.tabular import Table
+
+        formula = self.target.formula
+        if self.as_latex and formula and formula.kind != "exact":
+            headings = [*headings[:-1], formula.kind.value]
+        return Table(headings, cells, digits=self.digits or _TABLE_DIGITS)
 
     def value(self, point: Mapping[str, Any], digits: int | None = None) -> Any:
         with time_limit(self.timeout):
@@ -211,7 +221,6 @@ def _over_ranges(request: _Request, assignments: Mapping[str, str], output: obje
     from qsym.cli.expression import check_rows, read_numbers
     from qsym.cli.files_writing import csv_chunks, distinct, result_texts, write_chunks
     from qsym.core.numbers import short_text
-    from qsym.core.tabular import Table
 
     request.target.in_order(assignments)
     axes = {name: read_numbers(text, name) for name, text in assignments.items()}
@@ -239,8 +248,7 @@ def _over_ranges(request: _Request, assignments: Mapping[str, str], output: obje
         write_chunks(csv_chunks(headings, columns, ","), output)
     else:
         cells = list(zip(*spread(_table_cell).values(), values, strict=True))
-        table = Table(headings, cells, digits=request.digits or _TABLE_DIGITS)
-        report(None, [table], as_json=False, as_latex=request.as_latex)
+        report(None, [request.table(headings, cells)], as_json=False, as_latex=request.as_latex)
 
 
 def _json_number(number: Any) -> int | float:
@@ -263,7 +271,6 @@ def _over_file(
 ) -> None:
     from qsym.cli.expression import read_number
     from qsym.cli.files import read_sheet
-    from qsym.core.tabular import Table
 
     target = request.target
     from_file = [name for name in target.names if name not in assignments]
@@ -290,7 +297,7 @@ def _over_file(
         print_json(request.heading() | {"rows": rows}, request.digits)
     else:
         cells = [[None if cell != cell else cell for cell in row.values()] for row in rows]
-        print(Table(list(rows[0]), cells, digits=request.digits or _TABLE_DIGITS).latex())
+        print(request.table(list(rows[0]), cells).latex())
 
 
 def _other_headings(target: "Target", name: str) -> tuple[str, ...]:

@@ -111,6 +111,12 @@ def test_a_file_is_read_as_exactly_as_one_value(cli):
     assert rows == [{"x": 0.29, "value": 29}]
 
 
+@pytest.mark.parametrize("source", [["s=5:6"], ["--csv", "-"]])
+def test_a_typeset_table_says_that_it_is_an_approximation(cli, source):
+    outcome = cli("eval", "hayward_delay", "a=4.5", "z=2", *source, "--latex", stdin=b"s\n5\n")
+    assert "approximation" in outcome.out
+
+
 def test_a_file_keeps_its_other_columns(cli):
     content = "Forecast\n\nS;Note;A\n1;=1+1;0,25\n2;é;1\n".encode("utf-16")
     outcome = cli("eval", "erlang_b", "--csv", "-", "--exact", stdin=content)
