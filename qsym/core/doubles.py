@@ -163,7 +163,7 @@ class _Compiler:
         if type(expr) in DOUBLE_FUNCTIONS:
             return self._apply(DOUBLE_FUNCTIONS[type(expr)], expr.args)
         if isinstance(expr, SpecialFunction):
-            kernel = Kernel(expr.scalar, expr.array, SPECIAL_ERROR, rounds_exponent=True)
+            kernel = Kernel(expr.scalar, expr.array, SPECIAL_ERROR, rounds_exponent=expr.rounds_exponent)
             return _once(expr, self._apply(kernel, expr.args))
         if isinstance(expr, FormulaCall):
             return self._formula_call(expr)

@@ -141,6 +141,8 @@ class GeneralForm:
     condition: sympy.Basic
     summary: str
 
+    _is_mathematics = True  # its LaTeX has no delimiters, so a document must add them
+
     def latex(self) -> str:
         # P(0) goes first, outside any fraction, so that no sum or product seems to run on over it.
         scaled = P_empty in sympy.Mul.make_args(self.right)

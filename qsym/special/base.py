@@ -25,6 +25,8 @@ class SpecialFunction(sympy.Function):
     tex: ClassVar[str]
     #: For each argument, 1 if the function never falls in it and -1 if it never rises.
     monotone: ClassVar[tuple[int, ...] | None] = None
+    #: Whether a tiny or huge value in doubles is the exponential of a rounded number, and so loses digits.
+    rounds_exponent: ClassVar[bool] = True
     #: What it means when the arguments are outside the domain.
     outside_domain: ClassVar[str] = "is outside the function's domain"
 

@@ -13,6 +13,7 @@ from qsym.special.base import Doubles, SpecialFunction
 
 class _NormalFunction(SpecialFunction):
     nargs = 1
+    rounds_exponent = False  # see _half_square_exp
 
     def _eval_is_positive(self) -> bool | None:
         return True if self.args[0].is_real else None
