@@ -218,7 +218,15 @@ class Builder:
     def _over_range(self, node: Node) -> Any:
         symbol = self.bound_variable(node)
         body, _, low, high = map(self.expression, node.args)
-        return BINDERS[node.value](body, (symbol, low, high))
+        free = (body.free_symbols - {symbol}) | low.free_symbols | high.free_symbols
+        return self._without_leak(BINDERS[node.value](body, (symbol, low, high)), free, node)
+
+    def _without_leak(self, value: Any, free: set[Any], node: Node) -> Any:
+        """SymPy moves a piecewise outwards, even past the sum, integral or limit that binds its variable."""
+        if leaked := sorted(symbol.name for symbol in value.free_symbols - free):
+            message = f"Here only verify can read a piecewise in {leaked[0]}. Write it with min, max or abs."
+            raise self.error(message, node)
+        return value
 
     def _derivative(self, node: Node) -> Any:
         order = self.expression(node.args[2]) if len(node.args) == 3 else sympy.S.One
@@ -240,7 +248,9 @@ class Builder:
     def _piecewise(self, node: Node) -> Any:
         values = [self.expression(value) for value in node.args[::2]]
         conditions = [*map(self.condition, node.args[1::2]), sympy.true]
-        return sympy.Piecewise(*zip(values, conditions, strict=False), evaluate=False)
+        free = set().union(*(part.free_symbols for part in (*values, *conditions)))
+        cases = sympy.Piecewise(*zip(values, conditions, strict=False), evaluate=False)
+        return self._without_leak(cases, free, node)
 
     def _check_signature(self, node: Node) -> None:
         parameters, fewest, most = _SIGNATURES[node.value]

@@ -1,6 +1,6 @@
 """A claim as it travels to the worker, and as the prover sees it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,10 +11,8 @@ from qsym.core.errors import DomainError, LimitError
 from qsym.proof.builder import BINDERS, Builder, is_condition
 from qsym.proof.conditions import (
     FALSE,
-    TRUE,
     Condition,
     Context,
-    Exists,
     all_of,
     any_of,
     assuming,
@@ -49,10 +47,15 @@ class Claim:
     bound: frozenset[Expr]
 
 
+class DoubtfulDomain(Exception):
+    """It is not known where a condition of the domain has a value, and so not which points belong to it."""
+
+    def __init__(self, guard: Guard) -> None:
+        self.guard = guard
+
+
 def read_claim(job: Job, prover: Prover) -> Claim:
-    domain = assuming(
-        (), *(_membership(phrase.tree, GuardReader(Builder(phrase.text))) for phrase in job.where)
-    )
+    domain = _domain(job.where, prover)
     reader = GuardReader(_SidedBuilder(job.claim.text, prover, domain))
     tree = job.claim.tree
     if not is_condition(tree):
@@ -127,23 +130,40 @@ def _guards(tree: Node, reader: GuardReader) -> Iterator[Guard]:
             yield from reader.guards(part, may_be_infinite=tree.head == "relation")
 
 
-def _membership(tree: Node, reader: GuardReader) -> Condition:
-    """A point is in the domain only where the condition has a value."""
+def _domain(where: Sequence[Phrase], prover: Prover) -> Context:
+    parts = [_membership(phrase) for phrase in where]
+    certain = assuming((), *(condition for condition, doubts in parts if not doubts))
+    for _, doubts in parts:
+        for guard in doubts:
+            if not prover.passes(guard, certain, 1):
+                raise DoubtfulDomain(guard)
+    return assuming((), *(condition for condition, _ in parts))
+
+
+def _membership(phrase: Phrase) -> tuple[Condition, list[Guard]]:
+    """A point is in the domain only where the condition has a value. Plain guards join the condition.
+
+    One that is merely sufficient, or that stands under a range, would cut the domain wrongly. These are
+    returned, and must hold throughout.
+    """
+    reader = GuardReader(Builder(phrase.text))
+    doubts: list[Guard] = []
 
     def of_leaf(leaf: Node, is_denied: bool) -> Condition:
         try:
             stated = _stated(reader, leaf, is_denied)
-            guards = list(_guards(leaf, reader))
+            guards = reader.guards(leaf)
         except DomainError:
             return FALSE
-        # A guard that is merely sufficient, or that stands under a range, would cut the domain wrongly.
-        plain = [
-            guard for guard in guards if guard.scope == TRUE and guard.necessary and not guard.approaches
-        ]
-        needed = [guard.condition for guard in plain if not isinstance(guard.condition, Exists)]
+        needed: list[Condition] = []
+        for guard in guards:
+            if guard.is_plain and guard.necessary:
+                needed.append(guard.condition)
+            else:
+                doubts.append(guard.under(all_of(needed)))
         return all_of([*needed, stated])
 
-    return _logic(tree, of_leaf)
+    return _logic(phrase.tree, of_leaf), doubts
 
 
 def _walk(tree: Node) -> Iterator[Node]:
@@ -177,7 +197,7 @@ class _SidedBuilder(Builder):
         needs = [
             guard.condition
             for guard in GuardReader(self).guards(node.args[0])
-            if guard.scope == TRUE and guard.necessary
+            if guard.is_plain and guard.necessary
         ]
         needs = [at(need, {variable: x}) for need in (*needs, *self._domain) if variable in symbols_of(need)]
         open_sides = [

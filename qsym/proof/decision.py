@@ -10,7 +10,8 @@ from flint import fmpq
 
 from qsym.core.errors import DomainError
 from qsym.proof import wording
-from qsym.proof.claim import Claim, read_claim
+from qsym.proof.cautious_sympy import cautious_sympy
+from qsym.proof.claim import Claim, DoubtfulDomain, read_claim
 from qsym.proof.conditions import FALSE, Compare, Condition, assuming, at, compare, expressions, symbols_of
 from qsym.proof.definedness import (
     Gap,
@@ -49,7 +50,8 @@ def decide(job: Job, report: Callable[[Verdict], None] = lambda verdict: None) -
     ``report`` gets each verdict that would stand if time ran out.
     """
     try:
-        return _Decision(job, report).verdict()
+        with cautious_sympy():
+            return _Decision(job, report).verdict()
     except _Decided as decided:
         return decided.verdict
     except OutOfTime:
@@ -66,6 +68,8 @@ class _Decision:
             self.claim: Claim = read_claim(job, self.prover)
         except DomainError as error:
             raise _Decided(wording.undefined_everywhere(str(error))) from None
+        except DoubtfulDomain as doubt:
+            raise _Decided(wording.doubtful_domain(doubt.guard)) from None
         except OutOfReach:
             raise _Decided(wording.unsupported()) from None
         self.open_guards = list(self.claim.guards)

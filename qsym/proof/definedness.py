@@ -42,8 +42,7 @@ class Gap:
 
 def as_hypotheses(guards: Sequence[Guard]) -> list[Condition]:
     """The guards that are plain conditions on the claim's variables."""
-    plain = (guard.condition for guard in guards if guard.scope == TRUE and not guard.approaches)
-    return [condition for condition in plain if not isinstance(condition, Exists)]
+    return [guard.condition for guard in guards if guard.is_plain]
 
 
 def unproved(prover: Prover, guards: Sequence[Guard], domain: Context, depth: int = 0) -> list[Guard]:

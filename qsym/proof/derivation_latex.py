@@ -75,7 +75,9 @@ class _Writer:
             lines.append(self._display(step, wording.claim, own))
         elif wording.prose:
             lines.append(
-                text_tex(wording.prose) + (f" Here {_condition_list(own)}." if own else "") + r"\par"
+                text_tex(wording.prose)
+                + (f" Here {_condition_list(own)}." if own else "")
+                + r"\par\nopagebreak"
             )
         else:
             lines.append(rf"\texttt{{{escape(step.claim)}}}")

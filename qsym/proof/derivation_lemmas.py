@@ -10,7 +10,7 @@ from qsym.core.calls import FormulaCall, substitute
 from qsym.core.errors import InputError
 from qsym.proof.builder import BINDERS, Builder
 from qsym.proof.derivation_statement import Phrase, phrase
-from qsym.proof.syntax import Node
+from qsym.proof.syntax import Node, written
 
 # Inside these, a call may depend on a bound variable, or have no value where its case does not apply.
 _CLOSED = (*BINDERS, "diff", "limit", "piecewise")
@@ -20,8 +20,8 @@ def instance(
     name: str, claim: Phrase, where: Sequence[Phrase], values: Mapping[str, Phrase]
 ) -> tuple[list[Phrase], list[Phrase]]:
     """A lemma's relations with ``values`` for its variables, and the conditions under which they hold."""
-    relations, needs = claim.links(), [link for condition in where for link in condition.links()]
-    parts = sympy.Tuple(*relations, *needs)
+    relations, needs = _links(claim), [link for condition in where for link in _links(condition)]
+    parts = sympy.Tuple(*(link.built() for link in (*relations, *needs)))
     if unknown := sorted(set(values) - {symbol.name for symbol in parts.free_symbols}):
         raise InputError(f"the lemma {name} has no variable {' or '.join(unknown)}.")
     point = {symbol: values[symbol.name].built() for symbol in parts.free_symbols if symbol.name in values}
@@ -30,7 +30,40 @@ def instance(
             raise InputError(f"the lemma {name} takes a limit in {limit.args[1]}; use another letter.")
     # Where a value has none, as 1/t at 0, the lemma says nothing, however its instance simplifies.
     defined = [_has_value(value) for value in values.values() if value.tree.args or value.built().is_infinite]
-    return [phrase(_at(x, point)) for x in relations], [*defined, *(phrase(_at(x, point)) for x in needs)]
+
+    def at(link: Phrase) -> Phrase:
+        """As written if that captures no variable, as SymPy would turn the condition t/u > 0 into 1 > 0."""
+        simplified = phrase(_at(link.built(), point))
+        named = set(values).union(*(_names(value.tree) for value in values.values()))
+        if named & _bound_names(link.tree):
+            return simplified
+        tree = link.at(values).tree
+        if not _may_lack_value(tree):
+            return replace(simplified, tree=tree)
+        return Phrase(written(tree), tree)
+
+    return list(map(at, relations)), [*defined, *map(at, needs)]
+
+
+def _links(condition: Phrase) -> list[Phrase]:
+    tree = condition.tree
+    if tree.head != "relation":
+        return [condition]
+    return [Phrase("", Node("relation", tree.args[i : i + 2], (sign,))) for i, sign in enumerate(tree.value)]
+
+
+def _names(tree: Node) -> set[str]:
+    return {str(tree.value)} if tree.head in ("name", "given") else set().union(*map(_names, tree.args))
+
+
+def _bound_names(tree: Node) -> set[str]:
+    is_binder = tree.head == "call" and tree.value in (*BINDERS, "diff", "limit")
+    return (_names(tree.args[1]) if is_binder else set()).union(*map(_bound_names, tree.args))
+
+
+def _may_lack_value(tree: Node) -> bool:
+    is_partial = tree.head in ("inv", "pow", "apply") or (tree.head == "call" and tree.value != "integer")
+    return is_partial or any(map(_may_lack_value, tree.args))
 
 
 def _has_value(value: Phrase) -> Phrase:

@@ -27,6 +27,7 @@ from qsym.proof.conditions import (
     leaves,
     mapped,
     negated,
+    symbols_of,
 )
 from qsym.proof.polynomials import NONZERO, ZERO, OutOfReach
 from qsym.proof.syntax import Node
@@ -38,6 +39,7 @@ from qsym.proof.terms import (
     cases_of,
     derivative,
     fresh,
+    is_fresh,
     opened,
     replaced,
     shown,
@@ -56,11 +58,15 @@ _STEPS = (sympy.floor, sympy.ceiling)
 
 @dataclass(frozen=True)
 class Approach:
-    """``variable`` is near enough to ``point``, above it if ``side`` is 1 and below if -1."""
+    """``variable`` is near enough to ``point``, above it if ``side`` is 1 and below if -1.
+
+    How near is enough must not depend on the ``inner`` variables, which run inside the limit.
+    """
 
     variable: Expr
     point: Expr
     side: int
+    inner: frozenset[Expr] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -78,9 +84,14 @@ class Guard:
     necessary: bool = True
     almost_everywhere: bool = False
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a condition on the free variables alone."""
+        return self.scope == TRUE and not self.approaches and not isinstance(self.condition, Exists)
+
     def at(self, values: dict[Expr, Expr]) -> "Guard":
         approaches = tuple(
-            Approach(replaced(way.variable, values), replaced(way.point, values), way.side)
+            replace(way, variable=replaced(way.variable, values), point=replaced(way.point, values))
             for way in self.approaches
         )
         return replace(
@@ -211,8 +222,9 @@ class GuardReader:
                 all_of([compare(index, ">", a), compare(index, "<", b)])
                 for a, b in ((low, high), (high, low))
             )
-            kept = (guard for guard in body if not _fails_only_at_points(guard.condition, index))
-            return guards + [replace(guard.under(between), almost_everywhere=True) for guard in kept]
+            if low == high and low in INFINITIES:
+                guards.append(Guard(compare(low, "!=", high), "an integral"))
+            return guards + [part.under(between) for guard in body for part in _of_integrand(guard, index)]
         ends: list[Condition] = [
             Whole(end) for end, beyond in ((low, -sympy.oo), (high, sympy.oo)) if end != beyond
         ]
@@ -225,8 +237,10 @@ class GuardReader:
         target = node.args[2].args[0] if node.args[2].head == "side" else node.args[2]
         index = fresh(variable)
         body = [guard.at({variable: index}) for guard in self.guards(node.args[0])]
+        inner = frozenset().union(*(symbols_of(guard.condition, guard.scope) for guard in body))
+        inner = frozenset(filter(is_fresh, inner - self.value(node).free_symbols - {index}))
         return self.guards(target) + [
-            replace(guard, approaches=(Approach(index, point, side), *guard.approaches))
+            replace(guard, approaches=(Approach(index, point, side, inner), *guard.approaches))
             for side in sides_of(point, direction)
             for guard in body
         ]
@@ -249,6 +263,19 @@ class GuardReader:
             guards += [replace(guard, necessary=False) for guard in smoothness(value, variable)]
             value = derivative(value, variable)
         return guards
+
+
+def _of_integrand(guard: Guard, x: Expr) -> list[Guard]:
+    """An integral ignores single points, but not a factor of a divisor that vanishes for every ``x``."""
+    condition, whole = guard.condition, []
+    if guard.is_plain and isinstance(condition, Compare) and condition.signs == NONZERO:
+        constant, rest = condition.gap.as_independent(x, as_Add=False)
+        if constant.free_symbols:
+            whole.append(replace(guard, condition=compare(constant, "!=")))
+            guard = replace(guard, condition=compare(rest, "!="))
+    if _fails_only_at_points(guard.condition, x):
+        return whole
+    return [*whole, replace(guard, almost_everywhere=True)]
 
 
 def _fails_only_at_points(condition: Condition, x: Expr) -> bool:

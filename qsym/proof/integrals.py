@@ -20,7 +20,7 @@ from qsym.proof.polynomials import (
 from qsym.proof.ranges import Range, finite_sum, first_success
 from qsym.proof.regions import solutions
 from qsym.proof.telescoping import reduce_integrand
-from qsym.proof.terms import BINDERS, INFINITIES, Expr, derivative, parts_of, replaced
+from qsym.proof.terms import BINDERS, INFINITIES, Expr, derivative, opened, replaced
 from qsym.special.base import SpecialFunction
 from qsym.special.normal import MillsRatio, NormalCDF
 
@@ -93,12 +93,13 @@ class Integration(Range):
                 for x, pole, slope in solutions(compare(condition.gap, "=")):
                     is_inside = all_of([compare(pole, ">", self.low), compare(pole, "<", self.high)])
                     if x == self.index and slope.is_Rational and self.prover.proves(is_inside, self.context):
+                        self.require_value(pole, self.context)
                         return pole
         return self.border()
 
     def in_terms_of(self, other: Expr, stand_in: Expr) -> Expr:
         """This integral as a multiple of ``other``, whose value is ``stand_in``, on any finite range."""
-        other_body, other_index, low, high = parts_of(other)
+        other_body, other_index, low, high = opened(other)
         x, body = self.index, self.body
         if (low, high) != (self.low, self.high):
             if any(end in INFINITIES for end in (low, high, self.low, self.high)):

@@ -106,7 +106,7 @@ def near(
     if point not in INFINITIES:
         found.append(compare(distance, "<", sympy.Rational(1, 1_000)))
     for leaf in dict.fromkeys(leaves(AllOf(tuple(about)))):
-        if x not in symbols_of(leaf):
+        if x not in symbols_of(leaf) or way.inner & symbols_of(leaf):
             continue
         if isinstance(leaf, Whole) and leaf.is_whole and point in INFINITIES:
             found.append(Whole(x))  # a limit is taken through the points where there is a value
@@ -118,10 +118,10 @@ def near(
     return assuming(context, *found)
 
 
-def is_sequence(body: Expr, x: Expr) -> bool:
-    """Whether ``x`` counts the terms of a sum or product."""
+def moving_ends(body: Expr, x: Expr) -> list[Expr]:
+    """The ends of sums and products that depend on ``x``."""
     ranges = body.atoms(sympy.Sum, sympy.Product)
-    return any(end.has(x) for binder in ranges for limit in binder.limits for end in limit[1:])
+    return [end for binder in ranges for limit in binder.limits for end in limit[1:] if end.has(x)]
 
 
 def _with_enough_terms(
@@ -217,7 +217,8 @@ class _Expansion(SeriesRing):
 
     def _closed_form(self, f: Expr) -> Expr:
         x = self.way.variable
-        about: list[Condition] = [Whole(x)] if is_sequence(f, x) else []
+        # A sum up to x is a sequence, but up to floor(x) it has a value between the integers too.
+        about: list[Condition] = [Whole(x) for end in moving_ends(f, x) if end.is_polynomial(x)]
         for _ in range(4):
             wishes: list[Expr] = []
             context = near(self.prover, self.way, self.form.context, about, self.form.wishes)

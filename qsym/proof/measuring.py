@@ -25,7 +25,7 @@ from qsym.proof.conditions import (
 )
 from qsym.proof.guards import sides_of
 from qsym.proof.ledger import OutOfTime
-from qsym.proof.limits import NO_LIMIT, is_sequence
+from qsym.proof.limits import NO_LIMIT, moving_ends
 from qsym.proof.points import Point, Value, decided_at, is_known, signs_of, value_at
 from qsym.proof.polynomials import NEGATIVE, POSITIVE, ZERO, OutOfReach, within
 from qsym.proof.prover import Prover, open_wishes
@@ -190,13 +190,14 @@ def estimated(condition: Condition, point: Point) -> Reading:
 def _estimated_limit(limit: Expr, point: Point) -> tuple[arb, int]:
     """A ball from values ever nearer the point, and 1 or -1 if those seem to run off to infinity."""
     body, x, target, direction = limit.args
-    is_counted = is_sequence(body, x)
+    ends = moving_ends(body, x)
+    is_sequence = any(end.is_polynomial(x) for end in ends)
     estimate: arb | None = None
     trends = set()
     for side in sides_of(target, direction):
         values = []
-        for power in (2, 3, 4) if is_counted else (4, 6, 8):
-            distance = fmpq(10**power + 1) if is_counted else fmpq(10**power) * fmpq(1_237, 1_009)
+        for power in (2, 3, 4) if ends else (4, 6, 8):
+            distance = fmpq(10**power + 1) if is_sequence else fmpq(10**power) * fmpq(1_237, 1_009)
             place = -side * rational(distance) if target in INFINITIES else target + side / rational(distance)
             with working_precision(64 if body.has(sympy.Integral) else 256):
                 try:
@@ -237,6 +238,8 @@ def values_of_sides(condition: Compare, point: Point) -> tuple[str, str] | None:
                 signs_of(gap) & ZERO and type(gap) is not fmpq and bits < 4_096
             ):
                 continue
+            if signs_of(gap) & ZERO and condition.signs & ZERO and not set(sides) & set(INFINITIES):
+                return None  # the sides differ, but by less than can be shown
             size = max(as_ball(value).abs_upper() for value in values)
             apart = 0 if signs_of(gap) & ZERO else float((size / abs(gap)).log().mid()) / math.log(10)
             digits = min(1_000, max(12, int(apart) + 4))

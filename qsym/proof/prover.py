@@ -32,7 +32,7 @@ from qsym.proof.conditions import (
     symbols_of,
 )
 from qsym.proof.facts import TIERS
-from qsym.proof.guards import Guard
+from qsym.proof.guards import Guard, guards_of
 from qsym.proof.hints import Hints
 from qsym.proof.integrals import Integration
 from qsym.proof.ledger import Ledger
@@ -146,7 +146,7 @@ class Prover(Ledger):
         if isinstance(goal, Whole) and goal.is_whole:
             return self._is_whole(form, goal.value)
         if not isinstance(goal, Compare):
-            return form.shows(goal)
+            return self._has_finite_sides(goal, form.context, form.wishes) and form.shows(goal)
         left, right = (self._extended(side, form) for side in (goal.left, goal.right))
         if not all(self.is_finite(side, form.context, form.wishes) for side in (left, right)):
             return False
@@ -176,6 +176,11 @@ class Prover(Ledger):
     def is_finite(self, side: Expr, context: Context, wishes: list[Expr]) -> bool:
         """False if a whole side is a limit, series or integral that is not known to converge."""
         return not isinstance(side, BINDERS) or self._exists(Exists(side), context, wishes)
+
+    def _has_finite_sides(self, condition: Condition, context: Context, wishes: list[Expr]) -> bool:
+        """Algebra takes every atom for a real number, which is false of a series that diverges."""
+        comparisons = (leaf for leaf in leaves(condition) if isinstance(leaf, Compare))
+        return all(self.is_finite(side, context, wishes) for side in expressions(*comparisons))
 
     def _is_whole(self, form: NormalForm, value: Expr) -> bool:
         if form.is_integer(form.convert(value)):
@@ -222,9 +227,10 @@ class Prover(Ledger):
                 goal.parts, key=lambda part: not any(isinstance(leaf, Whole) for leaf in leaves(part))
             )
             with self._deeper(), suppress(OutOfReach):
-                return any(self.proves(part, context, depth) for part in goal.parts) or self.proves(
-                    last, assuming(context, *map(negated, others)), depth
-                )
+                if any(self.proves(part, context, depth) for part in goal.parts):
+                    return True
+                denied = (negated(part) for part in others if self._has_finite_sides(part, context, []))
+                return self.proves(last, assuming(context, *denied), depth)
             return False
         for condition in context:
             if isinstance(condition, AnyOf):
@@ -256,12 +262,24 @@ class Prover(Ledger):
     def _by_cases(
         self, wishes: list[Expr], context: Context, symbols: set[Expr], prove: Callable[[Context], bool]
     ) -> bool:
-        for wish in open_wishes(wishes, context, symbols)[:1]:
-            if self._case_depth < MAX_CASE_DEPTH:
-                with self._deeper():
-                    cases = [assuming(context, Compare(wish, signs)) for signs in (POSITIVE, NEGATIVE, ZERO)]
-                    return all(self.proves(FALSE, _plain(case)) or prove(case) for case in cases)
+        if self._case_depth >= MAX_CASE_DEPTH:
+            return False
+        with self._deeper(), suppress(OutOfReach):
+            for wish in self._with_value(wishes, context, symbols):
+                cases = [assuming(context, Compare(wish, signs)) for signs in (POSITIVE, NEGATIVE, ZERO)]
+                return all(self.proves(FALSE, _plain(case)) or prove(case) for case in cases)
         return False
+
+    def _with_value(self, wishes: list[Expr], context: Context, symbols: set[Expr]) -> Iterator[Expr]:
+        """Three signs are all the cases only of what has a value. A wish from an empty sum may have none."""
+        for wish in open_wishes(wishes, context, symbols):
+            lacking = next((guard for guard in guards_of(wish) if not self.passes(guard, context)), None)
+            if lacking is None:
+                yield wish
+            elif lacking.is_plain:  # the guards before it hold, so its own sides have a value
+                sides = (leaf for leaf in leaves(lacking.condition) if isinstance(leaf, Compare))
+                gaps = [leaf.gap for leaf in sides if is_finite_comparison(leaf)]
+                yield from open_wishes(gaps, context, symbols)
 
     def _by_tactics(self, goal: Condition, context: Context, depth: int) -> bool:
         if (

@@ -143,8 +143,10 @@ class SeriesRing:
         return self.multiply(lead, self.compose(binomials, small))
 
     def exp(self, x: Series) -> Series:
-        large, constant, small = self.split(x)
+        large, constant, small = self.split(Series(x.terms) if x.error == UNIT else x)
         monomial = frozenset((_scale_of(monomial), weight) for monomial, weight in large.terms)
+        if x.error == UNIT:  # a bounded error becomes a bounded factor
+            return Series((), monomial)
         taylor = [Ratio.of(fmpq(1, math.factorial(n))) for n in range(self.length)]
         return self.multiply(Series(((monomial, self.form.exp(constant)),)), self.compose(taylor, small))
 

@@ -52,6 +52,7 @@ class Summation(Range):
         if (border := self.border()) is not None:
             return self._split_at(border)
         if not self.body.has(self.index) and self.high != sympy.oo:
+            self.require_value(self.body, self.context)  # over an empty range, it need have none
             return self.body * length if self.kind is sympy.Sum else self.body**length
         if self.body == 0 and self.kind is sympy.Sum:
             return sympy.S.Zero
@@ -75,6 +76,7 @@ class Summation(Range):
         return finite_sum(parts) if self.kind is sympy.Sum else sympy.Mul(*parts)
 
     def _split_at(self, border: Expr) -> Expr:
+        self.require_value(border, self.context)
         is_whole = self.prover.proves(Whole(border), self.context)
         last = border if is_whole else sympy.floor(border)
         self.require(last, ">=", self.low)
@@ -102,6 +104,7 @@ class Summation(Range):
         rising = sympy.gamma(first + count) / sympy.gamma(first)
         value = replaced(first**count, {first: constant, count: length})
         for root, way in roots:
+            self.require_value(root, self.context)
             if self.prover.proves(compare(root, ">", self.high), self.context):
                 value *= ((-1) ** length * replaced(rising, {first: root - self.high, count: length})) ** way
             elif self.prover.proves(compare(root, "<", self.low), self.context):
@@ -177,6 +180,8 @@ class Summation(Range):
             top = self.limit(antidifference, sympy.oo, -1)
         else:
             top = self.at(self.high, antidifference + body)
+        if self.low == -sympy.oo:
+            return finite_sum([top, -self.limit(antidifference, self.low, 1)])
         return finite_sum([top, -self.at(self.low, antidifference)])
 
     def _step(self, form: NormalForm) -> Ratio:

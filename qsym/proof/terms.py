@@ -42,6 +42,10 @@ def fresh(like: Any = "v") -> sympy.Symbol:
     return sympy.Symbol(f"{plain_name(like)}#{next(_FRESH):09}", real=True)
 
 
+def is_fresh(symbol: sympy.Symbol) -> bool:
+    return symbol.name.rpartition("#")[2].isdigit()
+
+
 def plain_name(symbol: Any) -> str:
     return str(getattr(symbol, "name", symbol)).partition("#")[0]
 

@@ -100,10 +100,10 @@ def assumptions_of(item: Any) -> list[Node]:
             )
         name = tree_of(symbol)
         signs = [sign for word, sign in _SIGN_ASSUMPTIONS.items() if word in known]
-        signs = signs or [
+        signs = signs[:1] or [
             sign for word, sign in (("zero", "!="), ("positive", "<="), ("negative", ">=")) if word in denied
         ]
-        trees += [Node("relation", (name, _ZERO), ("=" if "zero" in known else sign,)) for sign in signs[:1]]
+        trees += [Node("relation", (name, _ZERO), ("=" if "zero" in known else sign,)) for sign in signs]
         if "integer" in known or "integer" in denied:
             whole = Node("call", (name,), "integer")
             trees.append(whole if "integer" in known else Node("not", (whole,)))

@@ -1,12 +1,16 @@
 """A verdict for a paper or a notebook."""
 
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import sympy
 
 from qsym.core.errors import QsymError
-from qsym.core.latex import display, escape, latex
+from qsym.core.latex import escape, latex, typeset
+from qsym.core.latex_conditions import SIGNS
+from qsym.core.latex_layout import DEFAULT_WIDTH
+from qsym.core.latex_statements import Statement
 from qsym.proof.builder import Builder
 from qsym.proof.syntax import Node
 from qsym.proof.verdict import Verdict
@@ -50,11 +54,24 @@ def _links(tree: Node) -> list[Any]:
 
 
 def _statement(verdict: Verdict) -> list[str]:
-    try:
-        claims, conditions = _parts(verdict)
-        return [display(claim, conditions if claim is claims[-1] else ()) for claim in claims]
-    except (QsymError, ValueError):  # 1/0 has no SymPy form, and Python prints no vast integer
-        return [rf"\noindent\texttt{{{escape(verdict.claim)}}}\par"]
+    # SymPy would cancel the part that has no value. It has no form for 1/0, nor Python for a vast integer.
+    if not verdict.method.endswith("undefined"):
+        with suppress(QsymError, ValueError):
+            claims, conditions = _parts(verdict)
+            return [
+                f"\\[\n{typeset(statement, DEFAULT_WIDTH)}\n\\]" for statement in _joined(claims, conditions)
+            ]
+    domain = f" where {verdict.where}" * bool(verdict.where)
+    return [rf"\noindent\texttt{{{escape(verdict.claim + domain)}}}\par"]
+
+
+def _joined(claims: list[Any], conditions: list[Any]) -> list[Statement]:
+    """The links of a chain as one statement. Separate claims each get the conditions."""
+    are_relations = all(claim.is_Relational for claim in claims)
+    if len(claims) > 1 and are_relations and all(a.rhs == b.lhs for a, b in pairwise(claims)):
+        sides = [claims[0].lhs, *(claim.rhs for claim in claims)]
+        return [Statement(sides, [SIGNS[claim.rel_op] for claim in claims], conditions)]
+    return [Statement.of(claim, conditions) for claim in claims]
 
 
 def _point(verdict: Verdict) -> list[str]:

@@ -1,6 +1,7 @@
 """The verdicts, each with its reason in words."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from flint import fmpq
@@ -88,6 +89,12 @@ def undefined(gap: Gap, point: dict[str, Any], missing: Sequence[Condition], *, 
 
 def undefined_everywhere(message: str) -> Verdict:
     return Verdict("undecided", "undefined", f"A side is undefined. {message}")
+
+
+def doubtful_domain(guard: Guard) -> Verdict:
+    needs = _needs(replace(guard, subject=guard.subject.replace("the claim", "it")))
+    reason = f"A condition of the domain may have no value at some points: {needs}. Rule those out."
+    return Verdict("undecided", "possibly undefined", reason)
 
 
 def empty_domain() -> Verdict:

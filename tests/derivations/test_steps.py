@@ -191,6 +191,13 @@ def test_a_deduction_does_not_hide_a_side_that_has_no_value(with_citation):
     assert last(derivation).status == "undecided"
 
 
+def test_a_lemma_keeps_a_condition_that_its_instance_would_cancel():
+    derivation = new()
+    derivation.step("square", "(u - pi)^2 > 0", where="t / (u - pi) >= 0")
+    derivation.step("always", "(u - pi)^2 > 0", using=[("square", {"t": "u - pi"})])
+    assert "its lemma square needs" in last(derivation).method
+
+
 def test_a_lemma_is_not_taken_at_a_value_that_does_not_exist():
     derivation = new()
     derivation.step("product", "x * y = 0", where="x = 0")

@@ -172,3 +172,8 @@ def test_precedence_is_pythons_and_survives_being_written_back(text):
         return
     assert float(parsed.subs({x: values["x"], y: values["y"]})) == pytest.approx(expected, abs=1e-9)
     assert qsym.parse(written(read(text))).equals(parsed)
+
+
+def test_a_case_is_not_moved_out_of_the_sum_that_binds_its_variable():
+    with pytest.raises(qsym.InputError, match="only verify can read a piecewise in i"):
+        qsym.parse("sum(j*sum(piecewise(1, i < j, 0), i, 1, 5), j, 1, 5)")

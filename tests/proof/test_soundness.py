@@ -8,11 +8,14 @@ from contextlib import suppress
 from fractions import Fraction
 
 import pytest
+import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from proof.corpus import claims
 
-from qsym.proof.claim import read_claim
+from qsym.core.errors import DomainError
+from qsym.proof.cautious_sympy import cautious_sympy
+from qsym.proof.claim import DoubtfulDomain, read_claim
 from qsym.proof.conditions import all_of
 from qsym.proof.decision import decide
 from qsym.proof.definedness import unproved
@@ -32,7 +35,7 @@ def verdict(claim, where="", effort=Effort.FULL):
 def prover_alone_accepts(claim, where, steps=500):
     prover = Prover()
     prover.allow(steps, float("inf"))
-    with suppress(OutOfTime, OutOfReach):
+    with cautious_sympy(), suppress(OutOfTime, OutOfReach, DoubtfulDomain, DomainError):
         read = read_claim(job_for(claim, where), prover)
         return not unproved(prover, read.guards, read.domain) and prover.proves(
             all_of(read.goals), read.domain, 2
@@ -105,6 +108,12 @@ def test_the_prover_alone_accepts_no_false_claim(claim, where, no_numerical_shor
 @pytest.mark.parametrize(("claim", "where"), chosen(TRAPS, "undef"))
 def test_a_claim_without_a_value_or_a_domain_never_passes(claim, where):
     assert verdict(claim, where, Effort.SEARCH).status == "undecided"
+
+
+def test_sympy_is_left_as_it_was_found():
+    before = sympy.Expr._eval_is_extended_positive_negative, dict(sympy.binomial._prop_handler)
+    verdict("floor(pi) = 3")
+    assert before == (sympy.Expr._eval_is_extended_positive_negative, sympy.binomial._prop_handler)
 
 
 # Each rule is an identity in two positive quantities A and B.

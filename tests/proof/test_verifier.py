@@ -79,6 +79,11 @@ def test_the_sides_show_where_they_differ():
     assert left != right
 
 
+def test_latex_shows_the_claim_as_it_was_made():
+    assert r"\texttt{x/x = 1}" in qsym.verify("x/x = 1").latex()
+    assert qsym.verify("0 < x/(1 + x) < 1", "x > 0").latex().count(r"\[") == 1
+
+
 def test_numerical_agreement_is_only_support():
     verdict = qsym.verify("gamma(x)*gamma(1 - x) = pi/sin(pi*x)", "0 < x < 1", timeout=100)
     assert (verdict.status, verdict.counterexample) == ("supported", None)
