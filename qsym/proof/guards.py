@@ -14,6 +14,7 @@ from qsym.proof.conditions import (
     FALSE,
     TRUE,
     AllOf,
+    AnyOf,
     Compare,
     Condition,
     Exists,
@@ -30,12 +31,12 @@ from qsym.proof.conditions import (
     symbols_of,
 )
 from qsym.proof.polynomials import NONZERO, ZERO, OutOfReach
+from qsym.proof.requirements import CASES, STEPS, formula_requirement, requirement
 from qsym.proof.syntax import Node
 from qsym.proof.terms import (
     INFINITIES,
     RANGES,
     Expr,
-    ReciprocalGamma,
     cases_of,
     derivative,
     fresh,
@@ -47,13 +48,6 @@ from qsym.proof.terms import (
 )
 from qsym.proof.trees import tree_of
 from qsym.special.base import SpecialFunction
-
-_ANALYTIC = (
-    *(sympy.Add, sympy.Mul, sympy.exp, sympy.sin, sympy.cos, sympy.atan, sympy.erf, sympy.erfc),
-    *(sympy.sinh, sympy.cosh, sympy.tanh, sympy.asinh, ReciprocalGamma),
-)
-_CASES = (sympy.Abs, sympy.Min, sympy.Max)
-_STEPS = (sympy.floor, sympy.ceiling)
 
 
 @dataclass(frozen=True)
@@ -102,60 +96,6 @@ class Guard:
         return replace(self, scope=all_of([condition, self.scope]))
 
 
-def requirement(function: Any, arguments: list[Expr]) -> Condition:
-    """What one operation needs of its arguments."""
-    x, y = arguments[0], arguments[-1]
-    if function in (*_ANALYTIC, *_CASES, *_STEPS):
-        return TRUE
-    if function is sympy.Pow:
-        if y.is_Rational:
-            return (
-                (TRUE if y >= 0 else compare(x, "!=")) if y.is_Integer else compare(x, ">=" if y > 0 else ">")
-            )
-        at_zero = all_of([compare(x, ">="), compare(y, ">=")])
-        return any_of(
-            [compare(x, ">"), at_zero, all_of([Whole(y), any_of([compare(y, ">="), compare(x, "!=")])])]
-        )
-    if function in (sympy.log, sympy.loggamma):
-        return compare(x, ">")
-    if function in (sympy.gamma, sympy.polygamma):
-        return any_of([compare(y, ">"), Whole(y, False)])
-    if function is sympy.factorial:
-        return any_of([compare(x, ">", -1), Whole(x, False)])
-    if function is sympy.binomial:
-        return any_of([Whole(y), compare(x, ">", -1), Whole(x, False)])
-    if function in (sympy.RisingFactorial, sympy.FallingFactorial):
-        return all_of([Whole(y), compare(y, ">=")])
-    if function is sympy.uppergamma:
-        return any_of([compare(y, ">"), all_of([compare(x, ">"), any_of([compare(y, ">="), Whole(x)])])])
-    if function is sympy.lowergamma:
-        return all_of([compare(x, ">"), any_of([compare(y, ">="), Whole(x)])])
-    if function is sympy.expint:
-        return compare(y, ">")
-    if function is sympy.tan:
-        return compare(sympy.cos(x), "!=")
-    if issubclass(function, SpecialFunction):
-        variables = [sympy.Dummy(extended_real=True) for _ in arguments]
-        return at(
-            from_sympy(function(*variables, evaluate=False).domain()),
-            dict(zip(variables, arguments, strict=True)),
-        )
-    return Exists(function(*arguments))  # of other functions nothing is known, so nothing is proved
-
-
-def formula_requirement(formula: Any, arguments: list[Expr]) -> Condition:
-    parts: list[Condition] = []
-    for parameter, argument in zip(formula.parameters, arguments, strict=True):
-        if argument in INFINITIES:
-            parts.append(TRUE if parameter.infinite and argument > 0 else FALSE)
-            continue
-        parts += [compare(argument, bound.rel_op, bound.rhs) for bound in parameter.bounds]
-        parts += [Whole(argument)] * parameter.integer
-    values = dict(zip(formula.symbols, arguments, strict=True))
-    joint = (mapped(from_sympy(condition.relation), written_out) for condition in formula.requires)
-    return all_of([*parts, *(at(condition, values) for condition in joint)])
-
-
 class GuardReader:
     """Lists the guards of a tree, inner ones first: each may take the earlier ones for granted."""
 
@@ -192,6 +132,8 @@ class GuardReader:
         return inner
 
     def _own(self, node: Node) -> tuple[str, Condition]:
+        if node.head in ("add", "mul", "pow") and self._is_stuck_at_infinity(node):
+            return "arithmetic with oo", FALSE
         if is_condition(node) or node.head not in ("inv", "pow", "call", "apply"):
             return "", TRUE
         if node.head == "call" and (call := self.builder.formula_arguments(node)):
@@ -210,6 +152,12 @@ class GuardReader:
             return "hyp1f1", requirement(sympy.gamma, arguments[1:2])
         function = self.builder.function(node)
         return function.__name__, requirement(function, arguments)
+
+    def _is_stuck_at_infinity(self, node: Node) -> bool:
+        """As x*oo is, which has no value at x = 0."""
+        value = self.builder.expression(node)
+        has_infinity = any(self.builder.expression(operand) in INFINITIES for operand in node.args)
+        return has_infinity and value not in INFINITIES and bool(value.has(*INFINITIES))
 
     def _range(self, node: Node) -> list[Guard]:
         low, high = map(self.value, node.args[2:])
@@ -259,10 +207,21 @@ class GuardReader:
     def _derivative(self, node: Node) -> list[Guard]:
         guards = self.guards(node.args[0])
         value, variable = self.value(node.args[0]), self.builder.bound_variable(node)
+        # A value at whole numbers alone is not enough, however the expression simplifies.
+        between = (replace(guard, condition=_between_integers(guard.condition, variable)) for guard in guards)
+        guards += [replace(guard, subject="the derivative") for guard in between if guard not in guards]
         for _ in range(self.value(node.args[2]) if len(node.args) == 3 else 1):
             guards += [replace(guard, necessary=False) for guard in smoothness(value, variable)]
             value = derivative(value, variable)
         return guards
+
+
+def _between_integers(condition: Condition, x: Expr) -> Condition:
+    if isinstance(condition, AllOf | AnyOf):
+        join = all_of if isinstance(condition, AllOf) else any_of
+        return join(_between_integers(part, x) for part in condition.parts)
+    is_lost = isinstance(condition, Whole) and condition.is_whole and condition.value.has(x)
+    return FALSE if is_lost else condition
 
 
 def _of_integrand(guard: Guard, x: Expr) -> list[Guard]:
@@ -325,12 +284,14 @@ def _kinks(f: Expr, x: Expr) -> list[Guard]:
         return []
     if isinstance(f, RANGES):
         return _kinks_over_range(f, x)
-    if isinstance(f, (*_CASES, sympy.Piecewise)):
+    if isinstance(f, (*CASES, sympy.Piecewise)):
         return _kinks_of_cases(f, x)
     guards = [guard for argument in f.args for guard in _kinks(argument, x)]
     needed: Condition = TRUE
-    if isinstance(f, _STEPS):
+    if isinstance(f, STEPS):
         needed = Whole(f.args[0], False)
+    elif isinstance(f, SpecialFunction):
+        needed = all_of(_off_corners(f, x))
     elif f.is_Pow and f.exp.has(x):
         needed = compare(f.base, ">")
     elif f.is_Pow and not f.exp.is_Integer:
@@ -383,7 +344,7 @@ def continuity(f: Expr, x: Expr) -> tuple[Guard, ...]:
     """Guards under which ``f`` is continuous in ``x`` on the set where it has a value."""
     if f.is_Atom or x not in f.free_symbols:
         return ()
-    if isinstance(f, (*RANGES, sympy.Piecewise, *_STEPS)):
+    if isinstance(f, (*RANGES, sympy.Piecewise, *STEPS)):
         return tuple(_kinks(f, x)) + (guards_of(f) if isinstance(f, RANGES) else ())
     if isinstance(f, sympy.Limit):
         return (Guard(FALSE, "continuity"),)
@@ -406,13 +367,16 @@ def _off_corners(f: Expr, x: Expr) -> list[Condition]:
         return [any_of([compare(f.args[0], ">", -1), Whole(f.args[0], False)])] if f.args[1].has(x) else []
     if not isinstance(f, SpecialFunction):
         return [any_of([compare(f.args[1], ">"), compare(f.args[0], ">")])]
+    # The edges are read before the arguments go in, as those of B(x, x) and B(x, 0) would merge or vanish.
+    values = {sympy.Dummy(real=True): argument for argument in f.args}
     edges = [
-        leaf
-        for leaf in leaves(requirement(f.func, list(f.args)))
-        if isinstance(leaf, Compare) and leaf.signs & ZERO
+        replaced(leaf.gap, values)
+        for leaf in leaves(requirement(f.func, list(values)))
+        if isinstance(leaf, Compare) and leaf.signs & ZERO and not leaf.gap.has(*INFINITIES)
     ]
+    edges = [edge for edge in edges if edge not in INFINITIES]
     return [
-        any_of([Compare(one.gap, NONZERO), Compare(other.gap, NONZERO)])
+        any_of([Compare(one, NONZERO), Compare(other, NONZERO)])
         for index, one in enumerate(edges)
         for other in edges[:index]
     ]

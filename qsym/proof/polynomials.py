@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -58,7 +60,7 @@ def constant_of(poly: Poly) -> fmpq:
 
 
 def variables_of(poly: Poly) -> frozenset[int]:
-    return frozenset(index for index, degree in enumerate(poly.degrees()) if degree > 0)
+    return frozenset(() if poly.is_constant() else compress(range(MAX_VARIABLES), poly.degrees()))
 
 
 def degree_in(poly: Poly, variable: int) -> int:
@@ -122,6 +124,8 @@ class Ratio:
     @staticmethod
     def of(top: Any, bottom: Any = ONE) -> "Ratio":
         top, bottom = ONE * top, ONE * bottom
+        if bottom.is_one():
+            return Ratio(top, ONE)
         if bottom.is_zero():
             raise OutOfReach
         if not bottom.is_constant():
@@ -179,7 +183,7 @@ class Ratio:
         number = self.number
         return int(number.p) if number is not None and number.q == 1 else None
 
-    @property
+    @cached_property
     def variables(self) -> frozenset[int]:
         return variables_of(self.top) | variables_of(self.bottom)
 

@@ -148,6 +148,7 @@ class Space:
         self._random = Random(0)
         self.simple_values: dict[str, list[fmpq]] = {}
         self._largest: dict[Expr, int] = {}
+        self._axes: dict[tuple[Expr, tuple[Expr, ...], str], Axis] = {}
 
     def key(self, point: Point) -> tuple[str, ...]:
         return tuple(str(point[x]) for x in self.symbols)
@@ -227,7 +228,11 @@ class Space:
         return self._largest[x]
 
     def axis(self, x: Expr, point: Point) -> Axis:
-        return Axis(self, x, {other: value for other, value in point.items() if other != x})
+        others = {other: value for other, value in point.items() if other != x}
+        key = (x, tuple(others), str(list(others.values())))
+        if key not in self._axes:
+            self._axes[key] = Axis(self, x, others)
+        return self._axes[key]
 
     def simple_points(self, tries: int) -> Iterator[Point]:
         """Points with small numerators and denominators, the simplest first."""
@@ -280,8 +285,9 @@ class Space:
 
     def points(self, tries: int) -> Iterator[Point]:
         """Simple points, and then whatever else is needed to find some."""
-        simple = list(self.simple_points(tries // 2))
-        yield from self._distinct(chain(simple[:2], self._edge_points(simple[:2]), simple[2:]))
+        simple = self.simple_points(tries // 2)
+        first = list(islice(simple, 2))
+        yield from self._distinct(chain(first, self._edge_points(first), simple))
         yield from self.cell_points()
         yield from self.drawn_points(tries // 2)
 
@@ -297,7 +303,7 @@ class Space:
     def _point(self, scale: int | None, choices: int, wanted: Point | None = None) -> Point | None:
         point: dict[Expr, fmpq] = {}
         for x in self._random.sample(self.symbols, len(self.symbols)) if choices > 1 else self.symbols:
-            axis = Axis(self, x, point)
+            axis = self.axis(x, point)
             if wanted and x in wanted:
                 options = axis.admitted([wanted[x]])
             elif scale is None or self._random.random() < 0.15:

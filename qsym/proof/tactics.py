@@ -9,7 +9,7 @@ import sympy
 from qsym.proof.algebra import rational
 from qsym.proof.charts import inverted
 from qsym.proof.conditions import AllOf, Compare, Context, Whole, assuming, at, compare, conjuncts, symbols_of
-from qsym.proof.guards import Approach, guards_of, index_range, requirement, smoothness
+from qsym.proof.guards import Approach, guards_of, index_range, smoothness
 from qsym.proof.limits import one_sided
 from qsym.proof.normal_form import NormalForm
 from qsym.proof.polynomials import (
@@ -25,6 +25,7 @@ from qsym.proof.polynomials import (
     mirrored,
 )
 from qsym.proof.regions import Bound, bounds_on
+from qsym.proof.requirements import requirement
 from qsym.proof.sampling import is_plausible
 from qsym.proof.subdivision import by_subdivision, numeric_range
 from qsym.proof.terms import (

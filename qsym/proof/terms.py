@@ -43,7 +43,7 @@ def fresh(like: Any = "v") -> sympy.Symbol:
 
 
 def is_fresh(symbol: sympy.Symbol) -> bool:
-    return symbol.name.rpartition("#")[2].isdigit()
+    return str(symbol.name).rpartition("#")[2].isdigit()
 
 
 def plain_name(symbol: Any) -> str:

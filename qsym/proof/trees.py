@@ -27,7 +27,7 @@ def tree_of(item: Any) -> Node:
     if item.is_Symbol:
         return Node("given", value=sympy.Symbol(_name(item), real=True))
     if item.is_Float:
-        return Node("given", value=to_exact(item))
+        return Node("given", value=_as_typed(item))
     if not item.args:
         return Node("given", value=item)
     if isinstance(item, RANGES):
@@ -58,6 +58,17 @@ def tree_of(item: Any) -> Node:
     if isinstance(item, sympy.Subs):
         return tree_of(substitute(item.expr.doit(), dict(zip(item.variables, item.point, strict=True))))
     return _plain_tree(item)
+
+
+def _as_typed(number: Any) -> Any:
+    """A float as the decimal that was typed. One that fills a double has been rounded, as 0.1 + 0.2 is."""
+    exact = to_exact(number)
+    if number._prec <= 53 and float(f"{float(number):.14g}") != float(number):
+        raise InputError(
+            f"The float {float(number)!r} looks rounded, and claims are decided exactly. "
+            "Write the claim as text, or use sympy.Rational."
+        )
+    return exact
 
 
 def _plain_tree(item: Any) -> Node:

@@ -79,6 +79,13 @@ def test_the_sides_show_where_they_differ():
     assert left != right
 
 
+def test_a_float_that_was_rounded_is_refused():
+    x = sympy.Symbol("x")
+    assert qsym.verify(sympy.Eq(0.1 * x, x / 10, evaluate=False))
+    with pytest.raises(qsym.InputError, match="looks rounded"):
+        qsym.verify(sympy.Eq(0.1 * x + 0.2 * x, 0.3 * x, evaluate=False))
+
+
 def test_latex_shows_the_claim_as_it_was_made():
     assert r"\texttt{x/x = 1}" in qsym.verify("x/x = 1").latex()
     assert qsym.verify("0 < x/(1 + x) < 1", "x > 0").latex().count(r"\[") == 1
@@ -120,7 +127,7 @@ def test_a_sympy_claim_is_taken_as_written():
     x = sympy.Symbol("x", real=True)
     quotient = sympy.Mul(x, 1 / x, evaluate=False)
     assert qsym.verify(sympy.Eq(quotient, 1, evaluate=False)).method == "undefined"
-    assert qsym.verify(sympy.Eq(0.1 * x + x / 5, 3 * x / 10 + 1, evaluate=False)).status == "refuted"
+    assert qsym.verify(sympy.Eq(0.25 * x + x / 4, x / 2 + 1, evaluate=False)).status == "refuted"
 
 
 def test_a_formula_of_ones_own_keeps_its_domain():
