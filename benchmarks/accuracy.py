@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import zip_longest
 
 import mpmath
 import numpy as np
@@ -114,12 +115,17 @@ def measure(formula: qsym.Formula, count: int, seed: int = 0) -> Errors:
 
 
 def main(count: int = 200) -> None:
-    rows = []
-    for name, formula in qsym.catalog.items():
-        errors = measure(formula, count)
-        exact = "under 1e-30" if errors.exact < 1e-30 else f"{errors.exact:.0e}"
-        rows.append([f"`{name}`", f"{errors.doubles:.0e}" if errors.doubles else "0", exact])
-    print_markdown(["Formula", "Worst error in doubles", "Exact against 30 digits"], rows)
+    errors = {name: measure(formula, count) for name, formula in qsym.catalog.items()}
+    cells = [
+        [f"`{name}`", f"{found.doubles:.0e}" if found.doubles else "0"] for name, found in errors.items()
+    ]
+    half = (len(cells) + 1) // 2
+    rows = [left + right for left, right in zip_longest(cells[:half], cells[half:], fillvalue=["", ""])]
+    print_markdown(["Formula", "Worst error"] * 2, rows)
+    exact = max(found.exact for found in errors.values())
+    print(
+        f"Exact values differ by at most {exact:.0e}, at {sum(e.exact_points for e in errors.values()):,} points."
+    )
 
 
 if __name__ == "__main__":

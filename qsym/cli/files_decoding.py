@@ -4,6 +4,7 @@ import codecs
 import re
 import sys
 from dataclasses import dataclass
+from typing import BinaryIO
 
 from qsym.core.errors import InputError, LimitError
 
@@ -40,16 +41,24 @@ class Decoded:
     doubt: str = ""
 
 
+def _read_past_limit(file: BinaryIO) -> bytes:
+    """In pieces, as one read of the limit's size would reserve that much memory for any file."""
+    content = bytearray()
+    while len(content) <= MAX_BYTES and (piece := file.read(1 << 20)):
+        content += piece
+    return bytes(content)
+
+
 def read_bytes(path: str, name: str) -> bytes:
     """The content of ``path``, or of standard input if that is ``-``."""
     try:
         if path != "-":
             with open(path, "rb") as file:
-                data = file.read(MAX_BYTES + 1)
+                data = _read_past_limit(file)
         elif sys.stdin is None:
             raise InputError("Standard input is closed.")
         else:
-            data = sys.stdin.buffer.read(MAX_BYTES + 1)
+            data = _read_past_limit(sys.stdin.buffer)
     except InputError:
         raise
     except (OSError, ValueError) as error:
