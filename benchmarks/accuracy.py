@@ -123,9 +123,8 @@ def main(count: int = 200) -> None:
     rows = [left + right for left, right in zip_longest(cells[:half], cells[half:], fillvalue=["", ""])]
     print_markdown(["Formula", "Worst error"] * 2, rows)
     exact = max(found.exact for found in errors.values())
-    print(
-        f"Exact values differ by at most {exact:.0e}, at {sum(e.exact_points for e in errors.values()):,} points."
-    )
+    points = sum(found.exact_points for found in errors.values())
+    print(f"Exact values differ by at most {exact:.0e}, at {points:,} points.")
 
 
 if __name__ == "__main__":

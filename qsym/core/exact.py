@@ -30,7 +30,13 @@ def exact_value(expr: sympy.Basic, point: Point) -> sympy.Expr:
     value = _Evaluator().value(in_compilable_terms(expr), point)
     if value.has(sympy.nan, sympy.zoo):
         raise _refusal(expr, "is undefined")
-    return value
+    return _without_stacked_fractions(value)
+
+
+def _without_stacked_fractions(value: sympy.Expr) -> sympy.Expr:
+    if not isinstance(value, sympy.Expr) or value.is_Atom or _height(value) > 200 or value.count_ops() > 60:
+        return value
+    return min(value, sympy.together(value), key=sympy.count_ops)
 
 
 def _refusal(expr: sympy.Basic, reason: str) -> DomainError:

@@ -97,6 +97,17 @@ class SpecialFunction(sympy.Function):
         balls = refine(compute, bits + 10, extra_bits=2_560)
         return None if balls is None else to_mpf(balls[0], bits)
 
+    def doit(self, **hints: Any) -> sympy.Expr:
+        """Also gives the value at moderate rational arguments, where that is rational."""
+        call = super().doit(**hints)
+        if not isinstance(call, SpecialFunction) or not all(map(_is_short_rational, call.args)):
+            return call
+        try:
+            value = call.exact() if call.domain() is sympy.true else call
+        except OverflowError:
+            return call
+        return value if value.is_Rational else call
+
     def _eval_expand_func(self, **_: Any) -> sympy.Expr:
         return self.exact() if self.exact() != self else self.definition()
 
@@ -146,6 +157,10 @@ def taylor_series(function: sympy.Expr, x: sympy.Symbol, n: int) -> sympy.Expr:
     ):
         raise sympy.PoleError(f"{function} has no series in powers of {x}")
     return series + sympy.Order(x**count, x)
+
+
+def _is_short_rational(number: sympy.Basic) -> bool:
+    return bool(number.is_Rational and abs(number) <= 1_000 and number.q < 10**20)
 
 
 def _is_wide(ball: arb) -> bool:

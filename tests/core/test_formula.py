@@ -42,6 +42,9 @@ def test_every_spelling_of_a_number_is_exact(quarter):
 
 def test_irrational_arguments_and_values_stay_exact():
     assert sympy.simplify(qsym.erlang_b.exact(1, sympy.sqrt(2)) - (2 - sympy.sqrt(2))) == 0
+    assert (
+        qsym.erlang_a_delay.exact(2, 1, 1) == (sympy.E - 2) / sympy.E
+    )  # patience as fast as service: Poisson
     assert qsym.mms_wait_tail.exact(2, 1, 1, 1) == sympy.exp(-1) / 3
     assert float(qsym.erlang_b.exact("5/2", 2)) == pytest.approx(0.295419506, abs=5e-10)
 

@@ -113,6 +113,12 @@ def test_a_limit_with_both_arguments_growing_is_left_undone(expr):
     assert limit(expr, s, oo).has(sympy.Limit)
 
 
+def test_doit_and_simplify_give_rational_values():
+    assert ErlangB(4, 3).doit() == Rational(27, 131) and sympy.simplify(ErlangC(4, 3)) == Rational(27, 53)
+    for call in (ErlangB(Rational(5, 2), 2), ErlangC(3, 4), ErlangB(10**9, 5), ErlangB(4, a)):
+        assert call.doit() == call
+
+
 def test_latex():
     assert sympy.latex(ErlangB(s, a) ** 2) == r"B\left(s, a\right)^{2}"
     assert sympy.latex(NormalCDF(x)) == r"\Phi\left(x\right)"
