@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 BENCH = .venv-bench
 
-.PHONY: demo test lint install-check reference bench accuracy
+.PHONY: demo test lint install-check handbook reference bench accuracy
 
 demo: $(VENV)/.installed
 	$(BIN)/qsym derive erlang_recursion vandermonde_reduction diffusion_density finch_fewer_servers
@@ -21,6 +21,12 @@ lint: $(VENV)/.installed-dev
 
 install-check: $(VENV)/.installed-dev
 	bash .ci/install-check $(BIN)/python
+
+# The whole handbook, with real verdicts. A warning, such as of an overfull line, is a failure.
+handbook: $(VENV)/.installed
+	mkdir -p build
+	$(BIN)/qsym handbook -o build/handbook.pdf 2>build/handbook.log || { cat build/handbook.log; exit 1; }
+	! grep warning build/handbook.log
 
 reference: $(VENV)/.installed
 	$(BIN)/python -m qsym.publish.reference

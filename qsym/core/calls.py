@@ -17,8 +17,11 @@ def substitute(expr: sympy.Basic, values: Mapping[sympy.Symbol, sympy.Basic]) ->
         return expr.xreplace(dict(values))
     incoming = set().union(*(value.free_symbols for value in values.values()))
     indices = {index for binder in binders if hasattr(binder, "limits") for index in binder.variables}
-    clashes = (indices & incoming) - expr.free_symbols
-    expr = expr.xreplace({index: sympy.Dummy(index.name, **index.assumptions0) for index in clashes})
+    if clashes := indices & incoming:
+        # A name may be free in one place and an index in another; only the index is renamed.
+        hidden = {symbol: sympy.Dummy(symbol.name, **symbol.assumptions0) for symbol in clashes}
+        renamed = {symbol: sympy.Dummy(symbol.name, **symbol.assumptions0) for symbol in clashes}
+        expr = expr.subs(hidden).xreplace(renamed).xreplace({new: old for old, new in hidden.items()})
     stand_ins = {symbol: sympy.Dummy(symbol.name, **symbol.assumptions0) for symbol in values}
     if indices & set(values) or any(not hasattr(binder, "limits") for binder in binders):
         return expr.subs(stand_ins).subs({stand_ins[symbol]: value for symbol, value in values.items()})

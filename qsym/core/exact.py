@@ -12,6 +12,7 @@ from qsym.core.calls import FormulaCall, OffSeam, Provided, expand_calls, substi
 from qsym.core.enclosure import compile_enclosure
 from qsym.core.errors import DomainError, LimitError, PrecisionError
 from qsym.core.limit_values import limit_value
+from qsym.core.rounding import rounded
 from qsym.core.stock_forms import in_compilable_terms
 from qsym.core.text import expression_text
 from qsym.special.balls import working_precision
@@ -93,6 +94,10 @@ class _Evaluator:
             return expr.func(*args, evaluate=False)  # SymPy would build every term
         if any(arg in (sympy.nan, sympy.zoo) for arg in args):
             raise _refusal(expr, "is undefined")
+        if isinstance(expr, sympy.floor | sympy.ceiling):
+            return rounded(expr.func, args[0])
+        if isinstance(expr, sympy.frac | sympy.Mod) and (modulus := (*args, 1)[1]) != 0:
+            return args[0] - modulus * rounded(sympy.floor, args[0] / modulus)
         result = expr.func(*args)
         at_a_pole = result in _INFINITIES and not any(arg in _INFINITIES for arg in args)
         if at_a_pole or result in (sympy.nan, sympy.zoo) or isinstance(result, sympy.AccumBounds):

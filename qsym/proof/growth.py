@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import sympy
 
 from qsym.core.calls import substitute
-from qsym.core.errors import LimitError
+from qsym.core.errors import LimitError, QsymError
+from qsym.core.rounding import rounded
 
 MAX_CONSTANT_DIGITS = 100_000
 MAX_ROOT_DIGITS = 1_000
@@ -41,6 +43,8 @@ def apply(function: Any, *arguments: Any) -> Any:
     elif function in (sympy.floor, sympy.ceiling, sympy.sin, sympy.cos, sympy.tan):
         if not arguments[0].is_Rational and _magnitude(arguments[0]) > sympy.Integer(10) ** MAX_ROOT_DIGITS:
             raise LimitError(f"The argument of {function.__name__} has more than {MAX_ROOT_DIGITS:,} digits.")
+        if function in (sympy.floor, sympy.ceiling) and arguments[0].is_number:
+            return _rounded_constant(function, arguments[0])
     elif function in (sympy.Min, sympy.Max):
         # Evaluating would compare every pair of arguments, of nested calls too.
         return function(*arguments, evaluate=all(argument.is_Number for argument in arguments))
@@ -105,6 +109,13 @@ def _magnitude(expression: Any) -> Any:
         return 0
     value = abs(expression.evalf(5))
     return value if value.is_Float else 0
+
+
+def _rounded_constant(function: Any, constant: Any) -> Any:
+    if not constant.has(sympy.Sum, sympy.Product, sympy.Integral, sympy.Limit):
+        with suppress(QsymError):
+            return rounded(function, constant)
+    return function(constant, evaluate=False)
 
 
 def _power(base: Any, exponent: Any) -> Any:

@@ -176,3 +176,32 @@ def test_few_servers_give_the_familiar_fractions():
 
 def test_a_long_exact_sum():
     assert exact_value(Sum(1 / k, (k, 1, x)), {x: sympy.Integer(500)}) == sympy.harmonic(500)
+
+
+@pytest.mark.parametrize(
+    ("text", "right"),
+    [
+        ("floor(erf(x))", 0),
+        ("floor(erf(50)) + 0*x", 0),
+        ("floor(Phi(x))", 0),
+        ("ceiling(2 - Phi(x))", 2),
+        ("ceiling(10^400*sqrt(x)) - floor(10^400*sqrt(x))", 1),
+        ("floor(log(x^3)/log(x))", 3),
+    ],
+)
+def test_a_number_that_is_nearly_whole_is_rounded_the_right_way(text, right):
+    expr = qsym.parse(text)
+    assert qsym.lambdify([x], expr)(50) == right
+    assert exact_value(expr, {x: sympy.Integer(50)}) == right
+
+
+def test_a_number_too_near_a_whole_one_is_not_rounded_by_guess(cli):
+    for text in ("floor(erf(1000))", "floor(Phi(1000*x))"):
+        outcome = cli("eval", text, *["x=1"] * ("x" in text))
+        assert (outcome.code, outcome.out) == (2, "")
+
+
+def test_a_name_that_is_both_free_and_an_index_is_not_captured():
+    from qsym.core.calls import substitute
+
+    assert substitute(Sum(k * x, (k, 1, k)), {x: k}).subs(k, 3).doit() == 18
