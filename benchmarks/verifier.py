@@ -1,9 +1,11 @@
 """The share of the corpus that qsym decides, beside plain SymPy. Fails on a wrong verdict or low share."""
 
 import multiprocessing
+import runpy
 import sys
 from collections import Counter
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import sympy
@@ -13,7 +15,9 @@ from benchmarks.measure import print_markdown
 from qsym.proof.builder import Builder
 from qsym.proof.syntax import read_list
 from qsym.special.base import SpecialFunction
-from tests.proof.corpus import claims
+
+# By path, as a peer installs a package of its own named "tests".
+claims = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "proof" / "corpus.py"))["claims"]
 
 SYMPY_SECONDS = 5
 Outcomes = Counter[tuple[str, str]]
