@@ -14,7 +14,6 @@ OCTAVE = "Octave queueing 1.2.7"
 PYWORKFORCE = "pyworkforce, github.com/rodrigo-arenas/pyworkforce"
 TOOLS = "call-center-tools, github.com/perehinik/call-center-tools"
 BRONSON = "Bronson (1982), through web.ist.utl.pt/mcasquilho/compute/or/Fx-queuevars.php"
-LUCENT = "Lucent's 2% Erlang B table, garywagoner.tripod.com/traffic/ERLANG.HTML"
 QUESTION = "the public question 'Poisson Calculation (Erlang C)'"
 
 THIRD, BANK = F(1, 3), F(600, 365)
@@ -76,7 +75,7 @@ def test_value(case):
     ],
 )
 def test_lucent_table_of_loads(servers, printed, right, print_is_right):
-    """See LUCENT."""
+    """Lucent's 2% Erlang B table, garywagoner.tripod.com/traffic/ERLANG.HTML."""
     load = qsym.erlang_b.solve_for("a", 0.02, s=servers)
     assert load == pytest.approx(float(right), rel=1e-12)
     assert qsym.capacity(servers, max_blocking=0.02).load == pytest.approx(float(right), rel=1e-12)
