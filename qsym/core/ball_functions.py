@@ -13,6 +13,7 @@ import sympy
 from flint import acb, arb, ctx, fmpq, fmpz
 
 from qsym.core.calls import OffSeam, Provided
+from qsym.special.balls import as_ball
 from qsym.special.erlang_balls import lower_gamma_ball, upper_gamma_ball
 from qsym.special.normal import erfc_ball
 
@@ -30,10 +31,6 @@ def exact_bits() -> int:
 
 def bounded(value: Value) -> Value:
     return arb(value) if type(value) is fmpq and value.height_bits() > exact_bits() else value
-
-
-def as_ball(value: Value) -> Value:
-    return arb(value) if type(value) is fmpq else value
 
 
 def real_part(value: Value) -> Value:

@@ -6,17 +6,16 @@ from functools import lru_cache
 
 import mpmath
 import sympy
-from flint import arb, fmpq
+from flint import arb
 
-from qsym.core.ball_functions import Value, as_ball
 from qsym.core.calls import expand_calls, substitute
-from qsym.core.enclosure import compile_enclosure
+from qsym.core.enclosure import compile_enclosure, enclose_number
 from qsym.core.errors import DomainError, LimitError, PrecisionError
 from qsym.core.exact import Point, exact_value
 from qsym.core.numbers import check_digits
 from qsym.core.stock_forms import in_compilable_terms
 from qsym.core.text import expression_text
-from qsym.special.balls import bits_for, is_accurate, to_mpf, working_precision
+from qsym.special.balls import as_ball, bits_for, is_accurate, to_mpf, working_precision
 
 _FIRST_GUARD_BITS = 40
 _EXACT_AFTER_BITS = 640
@@ -56,15 +55,11 @@ def _enclosures(expr: sympy.Expr, point: Point, bits: int) -> Iterator[tuple[int
     guard = _FIRST_GUARD_BITS
     while True:
         with working_precision(bits + guard):
-            ball = as_ball(function(*map(_enclose_number, point.values())))
+            ball = as_ball(function(*map(enclose_number, point.values())))
         yield guard, ball
         if guard >= _most_guard_bits(expr):
             return
         guard *= 4
-
-
-def _enclose_number(number: sympy.Expr) -> Value:
-    return fmpq(number.p, number.q) if number.is_Rational else compile_enclosure((), number)()
 
 
 def _settle(expr: sympy.Expr, point: Point, bits: int, enough: Callable[[arb], bool], wanted: str) -> arb:

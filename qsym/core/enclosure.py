@@ -8,11 +8,12 @@ from typing import Any
 import sympy
 from flint import acb, arb, ctx, fmpq
 
-from qsym.core.ball_functions import BALL_FUNCTIONS, Undefined, Value, as_ball, bounded, real_part, whole
+from qsym.core.ball_functions import BALL_FUNCTIONS, Undefined, Value, bounded, real_part, whole
 from qsym.core.calls import FormulaCall
 from qsym.core.errors import DomainError, InputError, LimitError, PrecisionError
 from qsym.core.stock_forms import in_compilable_terms
 from qsym.core.text import expression_text
+from qsym.special.balls import as_ball
 from qsym.special.base import SpecialFunction
 from qsym.special.quadrature import integrate, is_improper, sum_series
 
@@ -64,6 +65,10 @@ def _compile(symbols: tuple[sympy.Symbol, ...], expr: sympy.Basic, certified: bo
     root = _Compiler(certified).node(in_compilable_terms(expr))
     keys = (*symbols, _TERMS)
     return lambda *values: root(dict(zip(keys, (*values, [0]), strict=True)))
+
+
+def enclose_number(number: sympy.Expr) -> Value:
+    return fmpq(number.p, number.q) if number.is_Rational else compile_enclosure((), number)()
 
 
 def describe(value: Value) -> str:

@@ -7,7 +7,6 @@ from typing import Any
 import sympy
 from flint import arb, fmpq
 
-from qsym.core.ball_functions import as_ball
 from qsym.core.calls import FormulaCall, OffSeam, Provided, expand_calls, substitute
 from qsym.core.enclosure import compile_enclosure
 from qsym.core.errors import DomainError, LimitError, PrecisionError
@@ -15,10 +14,9 @@ from qsym.core.limit_values import limit_value
 from qsym.core.rounding import rounded
 from qsym.core.stock_forms import in_compilable_terms
 from qsym.core.text import expression_text
-from qsym.special.balls import working_precision
+from qsym.special.balls import MAX_EXACT_BITS, as_ball, working_precision
 from qsym.special.base import SpecialFunction
 
-MAX_EXACT_BITS = 10_000_000
 MAX_EXACT_TERMS = 100_000
 
 Point = Mapping[sympy.Symbol, sympy.Expr]

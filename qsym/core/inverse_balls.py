@@ -5,18 +5,13 @@ from collections.abc import Callable
 import sympy
 from flint import arb, fmpq
 
-from qsym.core.ball_functions import Value, as_ball
 from qsym.core.calls import substitute
-from qsym.core.enclosure import compile_enclosure
+from qsym.core.enclosure import compile_enclosure, enclose_number
 from qsym.core.errors import LimitError, PrecisionError
 from qsym.core.exact import Point, exact_value
-from qsym.special.balls import working_precision
+from qsym.special.balls import as_ball, working_precision
 
 _GUARD_BITS = (40, 200, 1_000)
-
-
-def _enclosed(number: sympy.Expr) -> Value:
-    return fmpq(number.p, number.q) if number.is_Rational else compile_enclosure((), number)()
 
 
 def _finite_part(expr: sympy.Basic, point: Point) -> tuple[sympy.Basic, Point]:
@@ -34,7 +29,7 @@ def holds(condition: sympy.Basic, point: Point) -> bool:
     """Whether the condition certainly holds."""
     condition, point = _finite_part(condition, point)
     with working_precision(200 + 2 * _height(point)):
-        truth = compile_enclosure(tuple(point), condition)(*map(_enclosed, point.values()))
+        truth = compile_enclosure(tuple(point), condition)(*map(enclose_number, point.values()))
     return truth is True or (truth is None and substitute(condition, point) is sympy.true)
 
 
@@ -51,7 +46,7 @@ def excess(
     function = compile_enclosure(tuple(point), expr)
     for guard in _GUARD_BITS:
         with working_precision(bits + guard + (_height(point) if guard == _GUARD_BITS[-1] else 0)):
-            difference = as_ball(function(*map(_enclosed, point.values())) - _enclosed(value))
+            difference = as_ball(function(*map(enclose_number, point.values())) - enclose_number(value))
             if difference.is_zero() or (difference.is_finite() and difference.rel_accuracy_bits() > 20):
                 return difference
     if not exactly:

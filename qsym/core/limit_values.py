@@ -5,12 +5,11 @@ from functools import lru_cache
 import sympy
 from flint import arb
 
-from qsym.core.ball_functions import as_ball
 from qsym.core.calls import expand_calls, substitute
 from qsym.core.enclosure import compile_enclosure
 from qsym.core.errors import DomainError, PrecisionError
 from qsym.core.text import expression_text
-from qsym.special.balls import working_precision
+from qsym.special.balls import as_ball, working_precision
 
 _DISTANCES = (sympy.Rational(1, 3**12), sympy.Rational(1, 3**36))
 _CHECK_BITS = 1_000

@@ -4,11 +4,10 @@ from typing import Any
 
 import sympy
 
-from qsym.core.ball_functions import as_ball
 from qsym.core.enclosure import compile_enclosure
 from qsym.core.errors import PrecisionError
 from qsym.core.text import expression_text
-from qsym.special.balls import working_precision
+from qsym.special.balls import as_ball, working_precision
 
 _PRECISIONS = (128, 1_024, 8_192)
 

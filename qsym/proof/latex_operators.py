@@ -7,8 +7,8 @@ from qsym.proof.builder import is_condition
 from qsym.proof.latex_letters import read_letter, starts_letter
 from qsym.proof.latex_sets import condition_list
 from qsym.proof.latex_tokens import BRACKETS, Space, Token
-from qsym.proof.latex_trees import call, joined, number
-from qsym.proof.syntax import Node
+from qsym.proof.latex_trees import call, number
+from qsym.proof.syntax import Node, joined
 
 if TYPE_CHECKING:
     from qsym.proof.latex_reader import Reader

@@ -19,8 +19,8 @@ from qsym.proof.latex_letters import (
 )
 from qsym.proof.latex_sets import membership
 from qsym.proof.latex_tokens import BRACKETS, Cursor, Space, Token
-from qsym.proof.latex_trees import Scopes, call, joined, number
-from qsym.proof.syntax import Node
+from qsym.proof.latex_trees import Scopes, call, number
+from qsym.proof.syntax import Node, joined
 
 RELATIONS = {"=": "=", r"\ne": "!=", "<": "<", r"\le": "<=", ">": ">", r"\ge": ">=", r"\approx": "≈"}
 _FUNCTIONS = {**operators.NAMED, r"\min": "min", r"\max": "max"}

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from qsym.proof.builder import is_condition
 from qsym.proof.latex_letters import as_parameter
 from qsym.proof.latex_tokens import Space
-from qsym.proof.latex_trees import call, joined, number
-from qsym.proof.syntax import Node
+from qsym.proof.latex_trees import call, number
+from qsym.proof.syntax import Node, joined
 
 if TYPE_CHECKING:
     from qsym.proof.latex_reader import Reader

@@ -21,10 +21,6 @@ def number(value: int | str, place: Any) -> Node:
     return Node("number", (), str(value), place.position)
 
 
-def joined(head: str, parts: list[Node]) -> Node:
-    return parts[0] if len(parts) == 1 else Node(head, tuple(parts), position=parts[0].position)
-
-
 def _bound_name(node: Node, binders: tuple[str, ...] = _BINDERS) -> str | None:
     """The name that ``node`` binds in its first argument."""
     is_binder = node.head == "call" and node.value in binders and len(node.args) > 1

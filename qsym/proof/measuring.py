@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import sympy
 from flint import arb, ctx, fmpq
 
-from qsym.core.ball_functions import as_ball
 from qsym.core.errors import DomainError, QsymError
 from qsym.core.exact import exact_value
 from qsym.proof.algebra import rational
@@ -31,7 +30,7 @@ from qsym.proof.polynomials import NEGATIVE, POSITIVE, ZERO, OutOfReach, within
 from qsym.proof.prover import Prover, open_wishes
 from qsym.proof.regions import is_finite_comparison
 from qsym.proof.terms import BINDERS, INFINITIES, Expr, fresh
-from qsym.special.balls import working_precision
+from qsym.special.balls import as_ball, working_precision
 
 #: Sides that agree to fewer digits than this have not been compared.
 FEWEST_DIGITS = 30

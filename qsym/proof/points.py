@@ -7,14 +7,14 @@ from typing import Any, TypeAlias
 import sympy
 from flint import arb, fmpq
 
-from qsym.core.ball_functions import BALL_FUNCTIONS, as_ball
+from qsym.core.ball_functions import BALL_FUNCTIONS
 from qsym.core.enclosure import compile_enclosure
 from qsym.core.errors import DomainError, InputError, PrecisionError
 from qsym.proof.cells import ends
 from qsym.proof.conditions import AllOf, AnyOf, Compare, Condition, Whole, infinite_gap_sign
 from qsym.proof.polynomials import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, OutOfReach, sign_of, within
 from qsym.proof.terms import INFINITIES, Expr, ReciprocalGamma, by_name
-from qsym.special.balls import working_precision
+from qsym.special.balls import as_ball, working_precision
 
 Value: TypeAlias = Any  # fmpq if exact, else arb
 Point: TypeAlias = Mapping[sympy.Symbol, Value]

@@ -155,9 +155,9 @@ class _Reader:
             parts = [self._relation()]
             while self.take("and"):
                 parts.append(self._relation())
-            alternatives.append(_joined("and", parts))
+            alternatives.append(joined("and", parts))
             if not self.take("or"):
-                return _joined("or", alternatives)
+                return joined("or", alternatives)
 
     def _relation(self) -> Node:
         if negation := self.take("not"):
@@ -176,17 +176,17 @@ class _Reader:
         terms = [self._product()]
         while sign := self.take("+", "-"):
             if self.next.text == ")":
-                return Node("side", (_joined("add", terms),), sign.text, sign.position)
+                return Node("side", (joined("add", terms),), sign.text, sign.position)
             term = self._product()
             terms.append(term if sign.text == "+" else Node("neg", (term,), position=sign.position))
-        return _joined("add", terms)
+        return joined("add", terms)
 
     def _product(self) -> Node:
         factors = [self._signed()]
         while sign := self.take("*", "/"):
             factor = self._signed()
             factors.append(factor if sign.text == "*" else Node("inv", (factor,), position=sign.position))
-        return _joined("mul", factors)
+        return joined("mul", factors)
 
     def _signed(self) -> Node:
         if sign := self.take("+", "-"):
@@ -250,7 +250,7 @@ class _Reader:
         return ParseError(message, self.text, token.position)
 
 
-def _joined(head: str, parts: list[Node]) -> Node:
+def joined(head: str, parts: list[Node]) -> Node:
     return parts[0] if len(parts) == 1 else Node(head, tuple(parts), position=parts[0].position)
 
 

@@ -7,11 +7,7 @@ from qsym.core.tabular import Math
 from qsym.formulas.erlang import mms_mean_wait
 from qsym.formulas.sources import WHITT_1992
 from qsym.formulas.square_root import hayward_delay
-from qsym.publish.erratum import Cells, Computation, Erratum, Origin, Steps
-
-
-def _misprint(step: str) -> Steps:
-    return Steps(refuted=f"{step}_as_printed", upheld=step)
+from qsym.publish.erratum import Cells, Computation, Erratum, Origin, misprint
 
 
 def _servers_by_caption() -> str:
@@ -73,7 +69,7 @@ ERRATA = (
         explanation="The grade must be divided by the root of the peakedness, not by the peakedness. The two"
         " agree only for Poisson arrivals. Whitt (2004) makes this correction.",
         origin=Origin.SOURCE,
-        evidence=(_misprint("gims_limit.limit"), _misprint("gims_limit.exact_values")),
+        evidence=(misprint("gims_limit.limit"), misprint("gims_limit.exact_values")),
     ),
     Erratum(
         WHITT_1992.at("Table 3, delay at gamma = 0.2, s = 100"),
@@ -104,7 +100,7 @@ ERRATA = (
         explanation="A limit over the arrival rate cannot depend on it. The number of servers must grow so"
         " that the argument of the normal cdf stays fixed.",
         origin=Origin.SOURCE,
-        evidence=(_misprint("utilization_equation.fixed_tail"),),
+        evidence=(misprint("utilization_equation.fixed_tail"),),
     ),
     Erratum(
         WHITT_1992.at("Table 7, wait at gamma = 1, s = 4"),
@@ -159,7 +155,7 @@ ERRATA = (
         corrected=Math("gamma = xi", r"\gamma = \xi"),
         explanation="It is the grade of service that has this limit. The arrival rate tends to infinity.",
         origin=Origin.SCAN,
-        evidence=(_misprint("utilization_equation.grade_is_xi"),),
+        evidence=(misprint("utilization_equation.grade_is_xi"),),
     ),
     Erratum(
         WHITT_1992.at("(16)"),
@@ -170,7 +166,7 @@ ERRATA = (
         explanation="The time is missing from the exponent. As (19) lacks it too, the source is the"
         " likelier cause.",
         origin=Origin.EITHER,
-        evidence=(_misprint("conditional_waits.tail"),),
+        evidence=(misprint("conditional_waits.tail"),),
     ),
     Erratum(
         WHITT_1992.at("(17)"),
@@ -178,7 +174,7 @@ ERRATA = (
         corrected=Math("E[W | W > 0] = 1/(gamma*sqrt(s))", r"E[W \mid W > 0] = \frac{1}{\gamma\sqrt{s}}"),
         explanation="Table 3 and (20) both use the right form.",
         origin=Origin.SCAN,
-        evidence=(_misprint("conditional_waits.mean"),),
+        evidence=(misprint("conditional_waits.mean"),),
     ),
     Erratum(
         WHITT_1992.at("(19)"),
@@ -190,7 +186,7 @@ ERRATA = (
         ),
         explanation="The time is missing from the exponent, as in (16).",
         origin=Origin.EITHER,
-        evidence=(_misprint("conditional_waits.general_tail"),),
+        evidence=(misprint("conditional_waits.general_tail"),),
     ),
     Erratum(
         WHITT_1992.at("Table 10, first column"),

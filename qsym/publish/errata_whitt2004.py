@@ -7,13 +7,9 @@ from typing import Any
 from qsym.core.tabular import Math
 from qsym.formulas import diffusion_measures, diffusion_variability
 from qsym.formulas.sources import WHITT_2004
-from qsym.publish.erratum import Cells, Computation, Erratum, Origin, Steps
+from qsym.publish.erratum import Cells, Computation, Erratum, Origin, misprint
 from qsym.publish.tables.registry import entries, recompute
 from qsym.publish.tables.whitt2004 import exact_blocking, stated_blocking
-
-
-def _misprint(step: str) -> Steps:
-    return Steps(refuted=f"{step}_as_printed", upheld=step)
 
 
 def _busy_means(variability: Callable[[int], Any]) -> str:
@@ -57,7 +53,7 @@ ERRATA = (
         ),
         explanation="Without the rates as factors this is the tail of the law, not its density.",
         origin=Origin.EITHER,
-        evidence=(_misprint("service_variability.h2_mass"),),
+        evidence=(misprint("service_variability.h2_mass"),),
     ),
     Erratum(
         WHITT_2004.at("before (5.7)"),
@@ -66,7 +62,7 @@ ERRATA = (
         explanation="The factor rho makes the conditional mean exact, but the probability of delay"
         " is still a limit.",
         origin=Origin.SOURCE,
-        evidence=(_misprint("diffusion_distribution.markov_mean_queue"),),
+        evidence=(misprint("diffusion_distribution.markov_mean_queue"),),
     ),
     Erratum(
         WHITT_2004.at("Table 1, exact mean at n = 200, rho = 0.92, Poisson arrivals"),
@@ -192,7 +188,7 @@ ERRATA = (
         ),
         explanation="The middle term is the blocking probability itself, so it needs the same factor.",
         origin=Origin.EITHER,
-        evidence=(_misprint("markov_convergence.full_room"),),
+        evidence=(misprint("markov_convergence.full_room"),),
     ),
     Erratum(
         WHITT_2004.at("(7.10)"),
@@ -208,7 +204,7 @@ ERRATA = (
         " of service."
         " The scan of the equation is illegible, but (7.9) and the text after it both have the factor.",
         origin=Origin.SOURCE,
-        evidence=(_misprint("barrier_losses.no_room"), _misprint("barrier_losses.exact_value")),
+        evidence=(misprint("barrier_losses.no_room"), misprint("barrier_losses.exact_value")),
     ),
     Erratum(
         WHITT_2004.at("Table 6, (7.5) for E4/M at rho = 0.8"),

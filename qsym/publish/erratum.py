@@ -161,3 +161,8 @@ class Erratum:
     @property
     def scan_may_be_at_fault(self) -> bool:
         return self.origin is not Origin.SOURCE
+
+
+def misprint(step: str) -> Steps:
+    """A step, and its refuted twin whose name ends in ``_as_printed``."""
+    return Steps(refuted=f"{step}_as_printed", upheld=step)

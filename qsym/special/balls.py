@@ -11,6 +11,8 @@ from flint import arb, ctx, fmpq
 from mpmath.libmp import from_man_exp
 
 GUARD_DIGITS = 10
+#: The size past which an exact value is refused.
+MAX_EXACT_BITS = 10_000_000
 
 # FLINT has one precision for the whole process, so threads take turns with it.
 _PRECISION_LOCK = threading.RLock()
@@ -40,6 +42,11 @@ def to_ball(value: Any) -> arb:
     if isinstance(value, int | float | fmpq) or hasattr(value, "_mpf_"):
         return arb(value)
     return arb(fmpq(int(value.numerator), int(value.denominator)))
+
+
+def as_ball(value: Any) -> Any:
+    """An ``fmpq`` as a ball. Unlike ``to_ball`` it passes anything else through, complex balls too."""
+    return arb(value) if type(value) is fmpq else value
 
 
 def to_mpf(ball: arb, bits: int) -> mpmath.mpf:

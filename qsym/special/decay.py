@@ -8,9 +8,8 @@ import sympy
 from flint import arb
 
 from qsym.special import seams
+from qsym.special.balls import MAX_EXACT_BITS
 from qsym.special.base import Doubles, SpecialFunction
-
-MAX_EXACT_BITS = 10_000_000
 
 
 def _exprel_ball(x: arb) -> arb:

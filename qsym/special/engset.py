@@ -7,8 +7,8 @@ import numpy as np
 import sympy
 from flint import arb, ctx, fmpq, fmpz
 
+from qsym.special.balls import MAX_EXACT_BITS
 from qsym.special.base import Doubles, SpecialFunction
-from qsym.special.erlang_balls import MAX_EXACT_BITS
 
 _INDEX = sympy.Dummy("k", integer=True, nonnegative=True)  # shared, so that equal calls expand alike
 _MAX_TERMS = 3_000_000

@@ -12,7 +12,8 @@ from typing import Any
 
 from flint import arb, ctx, fmpq, fmpz
 
-MAX_EXACT_BITS = 10_000_000
+from qsym.special.balls import MAX_EXACT_BITS
+
 _MAX_DEPTH = 3_000_000
 # The orders from which the fractions are faster than Arb's upper and lower incomplete gamma.
 _FRACTION_FROM = 20_000

@@ -14,9 +14,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from qsym.special.erlang_doubles import _large_poisson_term, erlang_b_array, erlang_b_scalar
+from qsym.special.erlang_doubles import _STIRLING_FROM, _large_poisson_term, erlang_b_array, erlang_b_scalar
 
-_STIRLING_FROM = 30.0
 _TEMME_FROM = 2_000.0
 _FRACTION_DEPTH = 50  # enough from three standard deviations of spare capacity
 _LARGEST_CONDITION = 1_000.0  # roundings that the result may be off by before the kernel declines

@@ -11,6 +11,8 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
+from qsym.special.balls import as_ball
+
 MAX_SERIES_TERMS = 1 << 20
 _TAIL_MARGIN = 1_000
 _BITS_BEYOND = 1_100
@@ -18,12 +20,8 @@ _BITS_BEYOND = 1_100
 Function = Callable[[Any], Any]
 
 
-def _ball(value: Any) -> Any:
-    return arb(value) if type(value) is fmpq else value
-
-
 def _size(value: Any) -> arb:
-    value = _ball(value)
+    value = as_ball(value)
     return value.abs_upper() if value.is_finite() else arb.pos_inf()
 
 
@@ -35,7 +33,7 @@ def _is_improper_end(integrand: Function, end: Any, other: Any) -> bool:
     if not end.is_finite():
         return True
     nearby = arb(2) ** (-ctx.prec // 2) * (1 + _size(end))
-    return type(end) is arb and not _ball(integrand(end + arb(0, nearby))).is_finite()
+    return type(end) is arb and not as_ball(integrand(end + arb(0, nearby))).is_finite()
 
 
 def _cut_off(integrand: Function, end: Any, other: Any) -> tuple[Any, arb]:
@@ -70,8 +68,8 @@ def integrate(integrand: Function, low: Any, high: Any) -> Any:
     def callback(x: acb, analytic: bool) -> acb:
         nonlocal off_the_line
         if analytic or not x.imag.is_zero():
-            return acb(_ball(integrand(x)))
-        value = _ball(integrand(x.real))
+            return acb(as_ball(integrand(x)))
+        value = as_ball(integrand(x.real))
         off_the_line |= type(value) is acb
         return acb(value)
 
@@ -121,7 +119,7 @@ def _rough_size(integrand: Function, start: Any, stop: Any) -> arb:
     for origin, far in anchors:
         step = (far - origin) * 0.618
         for _ in range(ctx.prec // 4 + 8 if abs(step) > 1e6 else 8):
-            value = _ball(integrand(origin + step) * step)
+            value = as_ball(integrand(origin + step) * step)
             if value.is_finite():
                 largest = max(largest, value.abs_lower())
             step /= 16
@@ -133,7 +131,7 @@ def sum_series(term: Function, first: int) -> Any:
     total, scale = arb(0), arb(0)
     count, checkpoint = 0, 32
     while True:
-        value = _ball(term(fmpq(first + count)))
+        value = as_ball(term(fmpq(first + count)))
         total += value
         scale = max(scale, _size(value))
         count += 1

@@ -5,9 +5,8 @@ import sympy
 from flint import fmpq
 
 from qsym import Formula, Parameter, catalog
-from qsym.core.ball_functions import as_ball
 from qsym.core.enclosure import compile_enclosure
-from qsym.special.balls import working_precision
+from qsym.special.balls import as_ball, working_precision
 
 SHOWN_DIFFERENTLY = [name for name, formula in catalog.items() if formula.display != formula._declared]
 POINTS = 6
